@@ -1,0 +1,33 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PACKAGES := data engine strategies scenarios
+
+.PHONY: demo test lint
+
+demo: .venv/installed
+	$(BIN)/pregao run scenarios/buy-and-hold.yaml
+
+test: .venv/installed-dev
+	$(BIN)/pytest -n 2
+
+lint: .venv/installed-dev .venv/typing
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy -p pregao
+	PYTHONPATH=.venv/typing $(BIN)/lint-imports
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet -e .
+	touch $@
+
+.venv/installed-dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet -e ".[dev]"
+	touch $@ .venv/installed
+
+# mypy cannot follow setuptools' package-dir table, so it reads the packages through links.
+.venv/typing: | $(BIN)/python
+	mkdir -p $@/pregao
+	for package in $(PACKAGES); do ln -s ../../../$$package $@/pregao/$$package; done
