@@ -1,0 +1,1 @@
+"""Reserve days (dias de reserva) and exchange sessions (pregões)."""

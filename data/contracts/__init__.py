@@ -1,0 +1,1 @@
+"""What the exchange lists: tickers, terms, and the arithmetic that the terms prescribe."""

@@ -1,0 +1,49 @@
+"""The plain layout: the three tables of a market, in files, in the store and in memory."""
+
+from typing import Literal
+
+import pyarrow as pa
+
+TableName = Literal["quotes", "series", "volatilities"]
+
+PRICES = ("settlement", "open", "high", "low", "average", "last", "bid", "ask")
+COUNTS = ("trades", "volume", "open_interest")
+
+SCHEMAS: dict[TableName, pa.Schema] = {
+    "quotes": pa.schema(
+        [
+            ("date", pa.date32()),
+            ("ticker", pa.string()),
+            ("root", pa.string()),
+            ("kind", pa.string()),
+            ("expiry", pa.date32()),
+            ("strike", pa.float64()),
+            *((name, pa.float64()) for name in PRICES),
+            *((name, pa.int64()) for name in COUNTS),
+            # The exchange's own cash per contract, unsigned. Only `pregao check` reads it.
+            ("published_adjustment", pa.float64()),
+        ]
+    ),
+    "series": pa.schema([("date", pa.date32()), ("series", pa.string()), ("value", pa.float64())]),
+    "volatilities": pa.schema(
+        [
+            ("date", pa.date32()),
+            ("root", pa.string()),
+            ("days", pa.int64()),
+            ("delta", pa.float64()),
+            ("volatility", pa.float64()),
+        ]
+    ),
+}
+
+
+def conform(table: pa.Table, schema: pa.Schema) -> pa.Table:
+    """The table with exactly the schema's columns; those that it lacks are null."""
+    present = set(table.column_names)
+    columns = [
+        table[field.name].cast(field.type)
+        if field.name in present
+        else pa.nulls(table.num_rows, field.type)
+        for field in schema
+    ]
+    return pa.Table.from_arrays(columns, schema=schema)
