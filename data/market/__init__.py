@@ -1,0 +1,1 @@
+"""A market in memory, laid out for replay."""

@@ -1,0 +1,104 @@
+"""Quotes in date-sorted arrays: one slice a session, searched by contract number."""
+
+from bisect import bisect_left, bisect_right
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from pregao.data.arrays import Floats, Ints, read_only
+from pregao.data.layout import COUNTS, PRICES
+
+FIELDS = ("price", *PRICES, *COUNTS)
+COLUMN = {name: index for index, name in enumerate(FIELDS)}
+
+
+class Quote(NamedTuple):
+    """One contract in one session, in points (PU for DI1 and DDI). None where data is absent."""
+
+    price: float | None
+    """The mark: the settlement, else the session's last trade, else its average."""
+    settlement: float | None
+    open: float | None
+    high: float | None
+    low: float | None
+    average: float | None
+    last: float | None
+    bid: float | None
+    ask: float | None
+    trades: int | None
+    volume: int | None
+    open_interest: int | None
+
+
+class QuoteArrays:
+    """Rows sorted by session, then by contract number. A missing value is NaN."""
+
+    def __init__(self, quotes: pa.Table, days: Ints, listing: Ints) -> None:
+        order = np.argsort(days << 32 | listing)
+        session_days, counts = np.unique(days, return_counts=True)
+        self.days: Ints = read_only(session_days)
+        self.starts: list[int] = [0, *np.cumsum(counts).tolist()]
+        """The first row of each session, and the end of the last."""
+        self.listing: Ints = read_only(listing[order])
+        self.values: Floats = np.empty((len(FIELDS), len(order)))
+        """One line a field, in the order of `FIELDS`."""
+        for name in FIELDS[1:]:
+            column = quotes[name]
+            if column.null_count == len(column):
+                self.values[COLUMN[name]] = np.nan
+            else:
+                self.values[COLUMN[name]] = column.to_numpy()[order]
+        self.values[COLUMN["price"]] = self._marks()
+        read_only(self.values)
+        self.price: Floats = self.values[COLUMN["price"]]
+        self._listing = self.listing.data  # bisects several times faster than an array
+        self._by_field = list(self.values)
+        self._by_row = self.values.T
+
+    def row(self, session: int, listing: int) -> int:
+        """The row of a contract in a session, or -1."""
+        end = self.starts[session + 1]
+        row = bisect_left(self._listing, listing, self.starts[session], end)
+        return row if row < end and self._listing[row] == listing else -1
+
+    def rows(self, session: int, listings: range) -> slice:
+        start, end = self.starts[session], self.starts[session + 1]
+        return slice(
+            bisect_left(self._listing, listings.start, start, end),
+            bisect_left(self._listing, listings.stop, start, end),
+        )
+
+    def field(self, column: int, rows: Ints) -> Floats:
+        """A read-only copy, through which no other row can be reached."""
+        values: Floats = self._by_field[column][rows]
+        return read_only(values)
+
+    def quote(self, row: int) -> Quote:
+        values: list[Any] = [x if x == x else None for x in self._by_row[row].tolist()]
+        for count in (-3, -2, -1):
+            if values[count] is not None:
+                values[count] = int(values[count])
+        return tuple.__new__(Quote, values)
+
+    def history_rows(self, session: int, listing: int, count: int | None = None) -> Ints:
+        """The last rows of a contract, up to and with a session."""
+        rows, searchable, starts = self._by_listing
+        first = starts[listing]
+        end = bisect_right(searchable, self.starts[session + 1] - 1, first, starts[listing + 1])
+        return rows[first if count is None or end - count < first else end - count : end]
+
+    @cached_property
+    def _by_listing(self) -> tuple[Ints, memoryview, list[int]]:
+        rows = np.argsort(self.listing, kind="stable")
+        return rows, rows.data, [0, *np.cumsum(np.bincount(self.listing)).tolist()]
+
+    def _marks(self) -> Floats:
+        settlement, last, average, volume = (
+            self.values[COLUMN[name]] for name in ("settlement", "last", "average", "volume")
+        )
+        traded = np.where(np.isnan(last), average, last)
+        traded[volume == 0] = np.nan  # a last price without volume is an earlier day's
+        marks: Floats = np.where(np.isnan(settlement), traded, settlement)
+        return marks

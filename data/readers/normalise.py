@@ -1,0 +1,189 @@
+"""Checks that rows of any format must pass, and the fields that their tickers imply."""
+
+from collections.abc import Sequence
+from datetime import date
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from pregao.data.calendars.days import FIRST_DATE, LAST_DATE
+from pregao.data.contracts.terms import FUTURES, OPTIONS, built_in_terms
+from pregao.data.contracts.tickers import KINDS, parse_ticker
+from pregao.data.errors import InputError
+from pregao.data.layout import COUNTS, PRICES, TableName
+
+# Old bulletins date an expiry by its last session; a wider gap means another contract.
+_EXPIRY_TOLERANCE = pd.Timedelta(days=7)
+_LOWEST_PU = 1_000
+
+
+class _Rows:
+    """A chunk of rows that can name the file and line of a fault."""
+
+    def __init__(self, table: pa.Table, files: Sequence[str]) -> None:
+        self.frame: pd.DataFrame = table.to_pandas(date_as_object=False)
+        self._files = files
+
+    def refuse(self, faulty: "pd.Series[bool]", message: str) -> None:
+        if faulty.any():
+            raise InputError(self.describe(faulty, message))
+
+    def describe(self, faulty: "pd.Series[bool]", message: str) -> str:
+        """`message` may name columns in braces; they are filled from the first faulty row."""
+        row: dict[Any, Any] = self.frame[faulty].iloc[0].to_dict()
+        return f"{self._files[row['source']]}, line {row['line']}: {message.format(**row)}"
+
+    def require(self, *columns: str) -> None:
+        for column in columns:
+            self.refuse(self.frame[column].isna(), f"the {column} is missing. Fill it in.")
+
+
+def normalise(name: TableName, table: pa.Table, files: Sequence[str], notes: list[str]) -> pa.Table:
+    rows = _Rows(table, files)
+    frame = rows.frame
+    rows.require("date")
+    for field in table.schema:
+        if field.type == pa.string():
+            text = frame[field.name].astype("string").str.strip().replace("", None)
+            frame[field.name] = text.str.lower() if field.name == "kind" else text.str.upper()
+        elif field.type == pa.float64():
+            rows.refuse(
+                frame[field.name].abs() > 1e12, f"the {field.name} is too large to be true."
+            )
+    if name == "quotes":
+        _identify(rows, notes)
+        _check_quotes(rows)
+    elif name == "series":
+        _check_series(rows)
+    else:
+        rows.require("root", "days", "delta", "volatility")
+        rows.refuse(frame["days"] <= 0, "days must be a positive count of business days.")
+        rows.refuse(~frame["delta"].between(0, 1, "neither"), "give a call's delta, as in 0.25.")
+        rows.refuse(frame["volatility"] <= 0, "the volatility must be positive, in % a year.")
+    return pa.Table.from_pandas(frame, table.schema, preserve_index=False)
+
+
+def _check_series(rows: _Rows) -> None:
+    name, value = rows.frame["series"], rows.frame["value"]
+    rows.refuse(
+        name.isna(), "the series has no name. Add a `series` column, or pass --series NAME."
+    )
+    rows.require("value")
+    is_level = name.isin(["PTAX", "IBOV"])
+    rows.refuse(is_level & (value <= 0), "{series} must be positive, not {value}. Correct the row.")
+    rows.refuse((name == "CDI") & (value < 0), "the CDI cannot be {value}. Give it in % a year.")
+
+
+def _identify(rows: _Rows, notes: list[str]) -> None:
+    """Fill root, kind, expiry and strike from the ticker, and respell old month codes."""
+    frame = rows.frame
+    rows.require("ticker")
+    for column in ("date", "expiry"):
+        outside = (frame[column] < pd.Timestamp(FIRST_DATE)) | (
+            frame[column] > pd.Timestamp(LAST_DATE)
+        )
+        rows.refuse(outside, f"the {column} is outside 1995-2099. Correct it.")
+    rows.refuse(
+        frame["kind"].notna() & ~frame["kind"].isin(KINDS),
+        "the kind is '{kind}'. Write future, call or put.",
+    )
+    implied = _implied_by_tickers(frame)
+    # IBOVF55 is an option that only looks like a future's ticker.
+    applies = implied["kind"].notna()
+    for column in ("root", "kind"):
+        applies &= frame[column].isna() | (frame[column] == implied[column])
+    applies &= frame["strike"].isna() | (implied["kind"] != "future")
+    applies = applies.fillna(False).astype(bool)
+    rows.refuse(
+        ~applies & implied["expiry"].notna(),
+        "the root, kind or strike does not fit the ticker {ticker}. Correct one of them.",
+    )
+    implied = implied.where(applies)
+    gap = (frame["expiry"] - implied["expiry"]).abs()
+    rows.refuse(
+        gap > _EXPIRY_TOLERANCE, "{ticker} does not expire on {expiry:%Y-%m-%d}. Correct it."
+    )
+    if (moved := gap > pd.Timedelta(0)).any():
+        notes.append(
+            rows.describe(moved, "{ticker} takes its expiry from the rule, not {expiry:%Y-%m-%d}.")
+        )
+    for column in ("ticker", "expiry"):
+        frame[column] = implied[column].fillna(frame[column])
+    for column in ("root", "kind", "strike"):
+        frame[column] = frame[column].fillna(implied[column])
+    rows.refuse(
+        frame["kind"].isna() & frame["strike"].notna(),
+        "{ticker} has a strike but no kind. Add a `kind` column: call or put.",
+    )
+    frame["kind"] = frame["kind"].fillna("future")
+    rows.refuse(
+        frame["root"].isna() & frame["ticker"].str.startswith((*FUTURES, *OPTIONS)),
+        "the ticker {ticker} does not say which contract it is. "
+        "Write it as in DI1F27 or DOLF15P003100, or add root, kind, expiry and strike columns.",
+    )
+    frame["root"] = frame["root"].fillna(frame["ticker"])
+
+
+def _implied_by_tickers(frame: pd.DataFrame) -> pd.DataFrame:
+    ticker_codes, tickers = pd.factorize(frame["ticker"])
+    months = frame["date"].to_numpy().astype("datetime64[M]").astype(np.int64)
+    codes, pairs = pd.factorize(ticker_codes * 10_000 + months)
+    names = tickers.tolist()
+    distinct = pd.DataFrame(
+        [_implied(names[pair // 10_000], pair % 10_000) for pair in pairs.tolist()],
+        columns=["ticker", "root", "kind", "expiry", "strike"],
+    )
+    types = frame.dtypes[distinct.columns].to_dict()
+    return distinct.astype(types).iloc[codes].set_index(frame.index)
+
+
+@lru_cache(maxsize=100_000)
+def _implied(ticker: str, months_since_1970: int) -> tuple[Any, ...]:
+    parts = parse_ticker(
+        ticker, date(1970 + months_since_1970 // 12, months_since_1970 % 12 + 1, 1)
+    )
+    if parts is None or parts.year > LAST_DATE.year:
+        return None, None, None, None, None
+    terms = built_in_terms(parts.root, parts.kind)
+    expiry = terms.expiry_in(parts.year, parts.month) if terms else None
+    return parts.ticker, parts.root, parts.kind, expiry, parts.strike
+
+
+def _check_quotes(rows: _Rows) -> None:
+    frame = rows.frame
+    is_option = frame["kind"] != "future"
+    is_built_in = ~is_option & frame["root"].isin(list(FUTURES))
+    rows.refuse(
+        ~is_option & frame["root"].isin(list(OPTIONS.keys() - FUTURES.keys())),
+        "{ticker} is an option. Add its kind, expiry and strike.",
+    )
+    rows.refuse(
+        (is_option | is_built_in) & frame["expiry"].isna(),
+        "{ticker} has no expiry. Add an `expiry` column.",
+    )
+    rows.refuse(is_option & ~(frame["strike"] > 0), "{ticker} needs a positive strike.")
+    rows.refuse(~is_option & frame["strike"].notna(), "{ticker} is a future: remove its strike.")
+    rows.refuse(
+        frame["date"] > frame["expiry"],
+        "{ticker} is quoted after its expiry on {expiry:%Y-%m-%d}. Correct the date or the ticker.",
+    )
+    for column in PRICES:
+        if column != "settlement":  # the exchange writes zero for "no trade"
+            frame[column] = frame[column].mask((is_option | is_built_in) & (frame[column] == 0))
+        rows.refuse(
+            (is_built_in & (frame[column] <= 0)) | (is_option & (frame[column] < 0)),
+            f"the {column} price of {{ticker}} is {{{column}}}. Correct it or leave it empty.",
+        )
+        rows.refuse(
+            is_built_in & frame["root"].isin(["DI1", "DDI"]) & (frame[column] < _LOWEST_PU),
+            f"the {column} price of {{ticker}} is {{{column}}}, which is no PU. Give the PU.",
+        )
+    for column in COUNTS:
+        rows.refuse(frame[column] < 0, f"the {column} is negative. Correct it.")
+    rows.refuse(
+        frame[list(PRICES)].isna().all(axis="columns"),
+        f"{{ticker}} has no price. Give one of: {', '.join(PRICES)}.",
+    )

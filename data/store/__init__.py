@@ -1,0 +1,1 @@
+"""The market store, and the DuckDB plumbing that it shares with the results."""

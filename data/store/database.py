@@ -1,0 +1,175 @@
+"""A versioned DuckDB file: opened briefly, upgraded when old, and written in one transaction."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, cast
+
+import duckdb
+import pyarrow as pa
+import sqlalchemy as sa
+
+# The DuckDB dialect registers with Alembic only if Alembic is imported before it connects.
+from alembic.operations import Operations
+from alembic.runtime.migration import MigrationContext
+from alembic.script import ScriptDirectory
+
+from pregao.data.errors import StoreBusyError, StoreError
+
+_WAIT_FOR_LOCK_SECONDS = 3.0
+_LOCK_SIGNS = ("lock on file", "being used by another process", "different configuration")
+
+MONEY = pa.decimal128(18, 2)
+_SQL_TYPES: dict[pa.DataType, sa.types.TypeEngine[Any]] = {
+    pa.bool_(): sa.Boolean(),
+    pa.date32(): sa.Date(),
+    pa.float64(): sa.Double(),
+    pa.int64(): sa.BigInteger(),
+    pa.string(): sa.String(),
+    pa.timestamp("us"): sa.DateTime(),
+    MONEY: sa.Numeric(18, 2),
+}
+
+
+@dataclass(frozen=True)
+class StoreFormat:
+    name: str
+    """`market` or `results`. Alembic revisions are named `market_1`, `market_2` and so on."""
+    metadata: sa.MetaData
+    migrations: Path
+    how_to_create: str
+
+
+class Database:
+    def __init__(self, path: Path | str, store_format: StoreFormat) -> None:
+        self.path = Path(path)
+        self._format = store_format
+        self._scripts = ScriptDirectory(
+            store_format.migrations, version_locations=[store_format.migrations]
+        )
+
+    @contextmanager
+    def reading(self) -> Iterator[sa.Connection]:
+        if not self.path.is_file():
+            raise StoreError(
+                f"{self.path}: there is no {self._format.name} store here. "
+                f"{self._format.how_to_create}"
+            )
+        with self._connected(read_only=True) as connection:
+            if self._revision(connection) == self._scripts.get_current_head():
+                yield connection
+                return
+        with self.writing() as connection:
+            yield connection
+
+    @contextmanager
+    def writing(self) -> Iterator[sa.Connection]:
+        """Commits when the block ends well; after any error the file is as it was."""
+        with self._connected(read_only=False) as connection:
+            self._bring_up_to_date(connection)
+            yield connection
+            connection.commit()
+
+    def _bring_up_to_date(self, connection: sa.Connection) -> None:
+        revision, head = self._revision(connection), self._scripts.get_current_head()
+        if revision == head:
+            return
+        context = MigrationContext.configure(connection)
+        if revision is None:
+            self._format.metadata.create_all(connection, checkfirst=False)
+        else:
+            with Operations.context(context):
+                for script in reversed(list(self._scripts.iterate_revisions(head, revision))):
+                    script.module.upgrade()
+        context.stamp(self._scripts, "head")
+
+    def _revision(self, connection: sa.Connection) -> str | None:
+        """The file's format version; None for a file without tables."""
+        name = self._format.name
+        tables = connection.scalars(sa.text("SELECT table_name FROM duckdb_tables()")).all()
+        if not tables:
+            return None
+        revision = ""
+        if "alembic_version" in tables:
+            revision = connection.scalar(sa.text("SELECT version_num FROM alembic_version")) or ""
+        if not revision.startswith(f"{name}_"):
+            raise StoreError(f"{self.path} is not a Pregão {name} store. Name another file.")
+        if revision not in {script.revision for script in self._scripts.walk_revisions()}:
+            raise StoreError(
+                f"{self.path} was written by a newer Pregão (format {revision}). "
+                "Upgrade Pregão to open it; the file was not changed."
+            )
+        return revision
+
+    @contextmanager
+    def _connected(self, *, read_only: bool) -> Iterator[sa.Connection]:
+        engine = sa.create_engine(
+            # Absolute, so that DuckDB never takes a name such as `md:x` for a remote database.
+            sa.URL.create("duckdb", database=str(self.path.resolve())),
+            connect_args={
+                "read_only": read_only,
+                "config": {"autoinstall_known_extensions": False},
+            },
+            poolclass=sa.NullPool,
+        )
+        try:
+            with self._connect_when_free(engine) as connection:
+                yield connection
+        except (duckdb.Error, sa.exc.DBAPIError) as error:
+            raise self._explained(error) from error
+        finally:
+            engine.dispose()
+
+    def _connect_when_free(self, engine: sa.Engine) -> sa.Connection:
+        deadline = time.monotonic() + _WAIT_FOR_LOCK_SECONDS
+        while True:
+            try:
+                return engine.connect()
+            except (duckdb.Error, sa.exc.DBAPIError) as error:
+                if not _is_lock(error) or time.monotonic() > deadline:
+                    raise
+            time.sleep(0.1)
+
+    def _explained(self, error: Exception) -> StoreError:
+        if _is_lock(error):
+            return StoreBusyError(
+                f"{self.path} is open in another program, such as a notebook. "
+                "Close its connection there and try again."
+            )
+        cause = str(getattr(error, "orig", error)).splitlines()[0]
+        if "No space left" in cause or "File too large" in cause:
+            remedy = "Free some disk space and try again; the store is as it was."
+        elif "Cannot open file" in cause:
+            remedy = "Check that the folder exists and that you may write to it."
+        else:
+            remedy = (
+                "If the file is damaged, restore a copy, or move it away and start a new one. "
+                f"{self._format.how_to_create}"
+            )
+        return StoreError(f"{self.path}: {cause}\n{remedy}")
+
+
+def sql_table(name: str, schema: pa.Schema, metadata: sa.MetaData) -> sa.Table:
+    return sa.Table(name, metadata, *(sa.Column(f.name, _SQL_TYPES[f.type]) for f in schema))
+
+
+def bulk(connection: sa.Connection) -> duckdb.DuckDBPyConnection:
+    """DuckDB's own connection, in the same transaction, for Arrow."""
+    return cast(duckdb.DuckDBPyConnection, connection.connection.driver_connection)
+
+
+def insert_arrow(connection: sa.Connection, table: str, rows: pa.Table) -> None:
+    bulk(connection).register("incoming", rows)
+    connection.exec_driver_sql(f"INSERT INTO {table} BY NAME SELECT * FROM incoming")
+    bulk(connection).unregister("incoming")
+
+
+def select_arrow(connection: sa.Connection, query: sa.ClauseElement) -> pa.Table:
+    sql = query.compile(connection, compile_kwargs={"literal_binds": True})
+    return bulk(connection).sql(str(sql)).to_arrow_table()
+
+
+def _is_lock(error: Exception) -> bool:
+    return any(sign in str(error) for sign in _LOCK_SIGNS)

@@ -1,0 +1,50 @@
+"""Whole markets out of a store, and a synthetic one into it."""
+
+from collections.abc import Collection, Mapping
+from pathlib import Path
+
+import sqlalchemy as sa
+
+from pregao.data.contracts.terms import FUTURES, OPTIONS, Terms
+from pregao.data.errors import StoreError
+from pregao.data.market.market import Market, Tables
+from pregao.data.store import schema
+from pregao.data.store.database import Database, insert_arrow, select_arrow
+
+DEFAULT_MARKET = "market.duckdb"
+
+
+def load_market(path: Path | str, declared: Mapping[str, Terms] | None = None) -> Market:
+    """Read the store into memory and close it, so that a long run holds no lock."""
+    tables, synthetic = read_tables(path, {*FUTURES, *OPTIONS, *(declared or ())})
+    return Market(tables, declared, synthetic=synthetic)
+
+
+def read_tables(path: Path | str, roots: Collection[str]) -> tuple[Tables, bool]:
+    """The plain layout with the quotes of some roots, and whether it is synthetic."""
+    quotes = schema.quotes
+    replayed = (column for column in quotes.c if column is not quotes.c.published_adjustment)
+    with Database(path, schema.MARKET_FORMAT).reading() as connection:
+        tables: Tables = {
+            "quotes": select_arrow(
+                connection, sa.select(*replayed).where(quotes.c.root.in_(sorted(roots)))
+            ),
+            "series": select_arrow(connection, sa.select(schema.series)),
+            "volatilities": select_arrow(connection, sa.select(schema.volatilities)),
+        }
+        return tables, is_synthetic(connection)
+
+
+def is_synthetic(connection: sa.Connection) -> bool:
+    marked = sa.select(schema.properties).where(schema.properties.c.key == "synthetic")
+    return connection.execute(marked).first() is not None
+
+
+def write_synthetic_market(path: Path | str, tables: Tables) -> None:
+    """Create a store that labels as synthetic every result which is drawn from it."""
+    if Path(path).exists():
+        raise StoreError(f"{path} exists. Name a new file, so that no real data is mixed in.")
+    with Database(path, schema.MARKET_FORMAT).writing() as connection:
+        connection.execute(schema.properties.insert().values(key="synthetic", value="true"))
+        for name, rows in tables.items():
+            insert_arrow(connection, name, rows)
