@@ -1,0 +1,29 @@
+"""Failures of code that a user wrote."""
+
+import traceback
+from pathlib import Path
+
+from pregao.data.errors import PregaoError
+
+_ENGINE = Path(__file__).parent
+_OWN_FOLDERS = (_ENGINE, _ENGINE.with_name("data"))
+
+
+class UserCodeError(PregaoError):
+    """A strategy or model raised. The original exception is the `__cause__`."""
+
+
+def users_traceback(error: BaseException) -> str:
+    """The traceback without the engine's frames. Empty when the error is wholly ours."""
+    summary = traceback.TracebackException.from_exception(error)
+    frames = [frame for frame in summary.stack if not _is_ours(frame.filename)]
+    if not frames and isinstance(error, PregaoError):
+        return ""
+    if frames or isinstance(error, SyntaxError):
+        summary.stack = traceback.StackSummary.from_list(frames)
+    return "".join(summary.format())
+
+
+def _is_ours(filename: str) -> bool:
+    parents = Path(filename).parents
+    return filename.startswith("<frozen") or any(folder in parents for folder in _OWN_FOLDERS)

@@ -1,0 +1,1 @@
+"""Option prices and interest curves, as plain mathematics."""
