@@ -1,0 +1,1 @@
+"""The account: orders, fills, the exchange's settlement, fees and margin."""

@@ -1,0 +1,87 @@
+"""Whether the account can afford its positions, and the ones that it asks for."""
+
+import math
+from collections.abc import Iterable
+
+from pregao.data.errors import InputError
+from pregao.engine.broker.book import Book
+from pregao.engine.broker.ledger import Ledger
+from pregao.engine.broker.margin.model import BookMargin
+from pregao.engine.broker.matching import Trade
+from pregao.engine.broker.money import to_cents
+
+
+class Account:
+    """Amounts are in cents. The collateral is the ledger's funds: bought options do not count."""
+
+    def __init__(self, book: Book, ledger: Ledger, model: BookMargin | None) -> None:
+        self._book = book
+        self._ledger = ledger
+        self._model = model
+        self._margin: int | None = None
+
+    def marks_changed(self) -> None:
+        self._margin = None
+
+    @property
+    def equity(self) -> int:
+        return self._ledger.funds + self._book.options_value_cents()
+
+    @property
+    def margin(self) -> int:
+        if self._margin is None:
+            self._margin = self._margin_of_book()
+        return self._margin
+
+    @property
+    def shortfall(self) -> int:
+        margin = self.margin
+        return max(margin - self._ledger.funds, 0) if margin else 0
+
+    def take(self, trades: list[Trade]) -> None:
+        """Move the positions without asking."""
+        self._move(trades, 1)
+        self._margin = None
+
+    def take_if_covered(self, trades: list[Trade], cents: int) -> bool:
+        """Move the positions if the funds, with the trades' own cash, cover the new margin."""
+        self._move(trades, 1)
+        margin = self._margin_of_book()
+        if self._ledger.funds + cents < margin:
+            self._move(trades, -1)
+            return False
+        self._margin = margin
+        return True
+
+    def take_or_refuse(self, trades: list[Trade], cents: int) -> str | None:
+        """As `take_if_covered`, but what reduces risk always passes. Returns why it did not."""
+        book, before, funds = self._book, self.margin, self._ledger.funds + cents
+        only_closes = all(
+            0 < -t.quantity / (book.quantity(t.instrument) or math.inf) <= 1 for t in trades
+        )
+        self._move(trades, 1)
+        after = self._margin_of_book()
+        # A premium can cost more than the margin that it frees: that is no relief.
+        eases = after < before and after - cents < before
+        buys_option = cents < 0 and any(t.instrument.contract.is_option for t in trades)
+        unchecked = self._model is None and not buys_option
+        if funds >= after or eases or unchecked or (only_closes and after <= before):
+            self._margin = after
+            return None
+        self._move(trades, -1)
+        if funds < 0 and buys_option:
+            return f"the premium of R${-cents / 100:,.2f} is more than the account's funds"
+        return f"it needs R${after / 100:,.2f} of margin, and the account has R${funds / 100:,.2f}"
+
+    def _move(self, trades: Iterable[Trade], direction: int) -> None:
+        quantities, slots = self._book.quantities, self._book.slots
+        for trade in trades:
+            quantities[slots[trade.instrument]] += direction * trade.quantity
+
+    def _margin_of_book(self) -> int:
+        if self._model is None or not self._book.count:
+            return 0
+        reais = self._model.reais(self._book)
+        if not 0 <= reais < 1e15:
+            raise InputError(f"The margin model answered {reais}. Return zero or more reais.")
+        return to_cents(reais)

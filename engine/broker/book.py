@@ -1,0 +1,189 @@
+"""The open positions, as the rows of one array that kernels can sweep."""
+
+import math
+from collections import Counter
+from datetime import date
+
+import numpy as np
+
+from pregao.data.arrays import Records
+from pregao.data.contracts.terms import Underlying
+from pregao.data.errors import MissingDataError
+from pregao.data.market.listings import SIGNS
+from pregao.engine.broker import book_kernels as kernels
+from pregao.engine.broker.ledger import Ledger
+from pregao.engine.broker.log import RecordLog
+from pregao.engine.view.day import Day, SpotKey
+from pregao.engine.view.instruments import FLEXIBLE, Instrument
+
+_STALE_FUTURES = "A future had no price: its adjustment waited for the next one."
+_STALE_OPTIONS = "An option did not trade: it was marked by the model at its last volatility."
+
+
+class Book:
+    def __init__(self) -> None:
+        self.count = 0
+        self.instruments: list[Instrument] = []
+        """By slot: the index of a position's row."""
+        self.slots: dict[Instrument, int] = {}
+        self.closing = RecordLog(kernels.CLOSING_POSITION)
+        self._held = Counter[int]()
+        """Positions by underlying."""
+        self._option_keys = Counter[SpotKey]()
+        self._flexible: list[Instrument] = []
+        self._unvalued_from = 0
+        self._allocate(64)
+
+    @property
+    def open_rows(self) -> Records:
+        return self.rows[: self.count]
+
+    def quantity(self, instrument: Instrument) -> int:
+        slot = self.slots.get(instrument)
+        return 0 if slot is None else self.quantities.item(slot)
+
+    def carry(self, day: Day, previous: date, ledger: Ledger) -> list[Instrument]:
+        """Adjust the futures and mark the options. Returns those that expire, untouched."""
+        series, quotes = day.market.series, day.market.quotes
+        di1_factor = ddi_factor = ptax = 1.0
+        if self._held.get(Underlying.DI_RATE):
+            di1_factor = series.di1_factor(previous, day.date)
+        if self._held.get(Underlying.DOLLAR_COUPON):
+            ddi_factor, ptax = series.ddi_factor(previous, day.date), series.ptax_before(day.number)
+        lines = ledger.carried
+        lines.used, cents, expiring = kernels.carry_positions(
+            self.rows,
+            self.count,
+            day.index,
+            day.number,
+            day.rank,
+            quotes.listing,
+            quotes.price,
+            quotes.starts[day.index],
+            quotes.starts[day.index + 1],
+            di1_factor,
+            ddi_factor,
+            ptax,
+            lines.room_for(self.count),
+            lines.used,
+        )
+        ledger.post_carried(cents)
+        if self._option_keys:
+            for instrument in self._flexible:
+                self.mark_flexible(instrument, day)
+            self._unvalued_from = 0
+            self.value_new_options(day)
+        if not expiring:
+            return []
+        slots = np.flatnonzero(self.open_rows["expiry_day"] <= day.number)
+        return [self.instruments[slot] for slot in slots.tolist()]
+
+    def open(self, instrument: Instrument, mark: float, day: Day) -> int:
+        """Add an empty position, and return its slot."""
+        if self.count == len(self.rows):
+            self._allocate(2 * self.count)
+        contract, slot = instrument.contract, self.count
+        terms, size = contract.terms, contract.point_value(day.date)
+        in_dollars = terms.underlying is Underlying.DOLLAR_COUPON
+        spot_key = instrument.spot_key(day.market) if contract.is_option else 0
+        self.rows[slot] = (
+            instrument.number,
+            instrument.listing,
+            terms.underlying,
+            SIGNS[contract.kind],
+            contract.strike or 0.0,
+            instrument.expiry_day,
+            spot_key,
+            size,
+            math.nan if terms.margin_rate is None else terms.margin_rate,
+            math.nan if terms.margin_amount is None else terms.margin_amount,
+            0,
+            size * day.market.series.ptax_before(day.number) if in_dollars else size,
+            day.rank.item(instrument.expiry_day) - day.rank.item(day.number),
+            mark,
+            0,
+            math.nan,
+            math.nan,
+            math.nan,
+        )
+        self.count += 1
+        self.slots[instrument] = slot
+        self.instruments.append(instrument)
+        self._held[terms.underlying] += 1
+        if spot_key:
+            self._option_keys[spot_key] += 1
+            self._unvalued_from = min(self._unvalued_from, slot)
+        if instrument.listing == FLEXIBLE:
+            self._flexible.append(instrument)
+            self.mark_flexible(instrument, day)
+        return slot
+
+    def remove(self, instrument: Instrument) -> None:
+        slot, last = self.slots.pop(instrument), self.instruments.pop()
+        self.count -= 1
+        self._held[instrument.contract.terms.underlying] -= 1
+        if instrument.contract.is_option:
+            self._option_keys -= Counter([self.rows["spot_key"].item(slot)])
+        if instrument.listing == FLEXIBLE:
+            self._flexible.remove(instrument)
+        if last is not instrument:
+            self._raw[slot] = self._raw[self.count]
+            self.instruments[slot], self.slots[last] = last, slot
+
+    def mark_flexible(self, instrument: Instrument, day: Day) -> None:
+        if instrument in self.slots and day.number < instrument.expiry_day:
+            row = self.rows[self.slots[instrument]]
+            row["mark"], row["volatility"] = instrument.model_value(day)
+            row["stale"] = 0
+
+    def value_new_options(self, day: Day) -> None:
+        """Give a forward and a volatility to the options that have none yet today."""
+        first, self._unvalued_from = self._unvalued_from, len(self.rows)
+        if first >= self.count:
+            return
+        rows = self.rows[first : self.count]
+        for spot_key in self._option_keys:
+            slots = np.flatnonzero(
+                (rows["spot_key"] == spot_key) & (rows["expiry_day"] > day.number)
+            )
+            if not len(slots):
+                continue
+            try:
+                kernels.mark_options(rows, slots, *day.forwards(spot_key, rows["days"][slots]))
+            except MissingDataError:
+                if rows["stale"][slots].any():
+                    raise
+                # Fresh prices need no model. Whatever asks for the forward will name the gap.
+                rows["forward"][slots] = rows["discount"][slots] = math.nan
+
+    def require_forwards(self, day: Day) -> None:
+        """Raise the `MissingDataError` that left an option without a forward, if any did."""
+        for spot_key in self._option_keys:
+            rows = self.open_rows
+            if (rows["days"][rows["spot_key"] == spot_key] > 0).any():
+                day.forwards(spot_key, np.ones(1, np.int64))
+
+    def options_value_cents(self) -> int:
+        return kernels.options_value_cents(self.rows, self.count) if self._option_keys else 0
+
+    def record(self, day: Day) -> int:
+        """Log the closing positions. Returns the value of the options, in cents."""
+        log = self.closing
+        cents, stale_futures, stale_options = kernels.record_positions(
+            self.rows, self.count, day.index, log.room_for(self.count), log.used
+        )
+        log.used += self.count
+        if stale_futures:
+            day.caveats.add("stale_marks", _STALE_FUTURES, stale_futures)
+        if stale_options:
+            day.caveats.add("stale_marks", _STALE_OPTIONS, stale_options)
+        return cents
+
+    def _allocate(self, capacity: int) -> None:
+        rows = np.zeros(capacity, kernels.POSITION)
+        if self.count:
+            rows[: self.count] = self.open_rows
+        self.rows: Records = rows
+        self.quantities, self.marks = rows["quantity"], rows["mark"]
+        self.point_values = rows["point_value"]
+        self._raw = rows.view(np.uint8).reshape(capacity, -1)

@@ -1,0 +1,163 @@
+"""The daily passes over every open position, compiled."""
+
+import math
+
+import numpy as np
+
+from pregao.data.arrays import Floats, Ints, Records
+from pregao.data.calendars.calendar import BUSINESS_DAYS_A_YEAR
+from pregao.data.contracts.adjustment import adjustment_cents, corrected_pu
+from pregao.data.contracts.terms import Underlying
+from pregao.data.jit import kernel
+from pregao.engine.broker.money import to_cents_compiled
+from pregao.engine.pricing.black import black_price
+from pregao.engine.pricing.implied import SOLVED, solve_volatility
+
+POSITION = np.dtype(
+    [
+        ("instrument", "i8"),
+        ("listing", "i8"),  # negative for a flexible option
+        ("underlying", "i8"),
+        ("sign", "i8"),  # 0 future, 1 call, -1 put
+        ("strike", "f8"),
+        ("expiry_day", "i8"),
+        ("spot_key", "i8"),  # 0 for a future
+        ("size", "f8"),  # the contract's point value: dollars for DDI, else reais
+        ("margin_rate", "f8"),  # these two as a scenario declares them, else NaN
+        ("margin_amount", "f8"),
+        ("quantity", "i8"),
+        ("point_value", "f8"),  # in reais, today
+        ("days", "i8"),  # business days to expiry
+        ("mark", "f8"),
+        ("stale", "i8"),  # 1 when the mark is not today's price
+        ("forward", "f8"),  # the last three for options; NaN while unknown
+        ("discount", "f8"),
+        ("volatility", "f8"),
+    ]
+)
+
+CLOSING_POSITION = np.dtype(
+    [
+        ("session", "i4"),
+        ("instrument", "i4"),
+        ("quantity", "i8"),
+        ("mark", "f8"),
+        ("point_value", "f8"),
+        ("value_cents", "i8"),
+        ("days", "i4"),
+        ("stale", "i4"),
+        ("forward", "f8"),
+        ("discount", "f8"),
+        ("volatility", "f8"),
+    ]
+)
+
+_DI_RATE, _DOLLAR_COUPON = int(Underlying.DI_RATE), int(Underlying.DOLLAR_COUPON)
+
+
+@kernel
+def carry_positions(
+    rows: Records,
+    count: int,
+    session: int,
+    today: int,
+    rank: Ints,
+    listing: Ints,
+    price: Floats,
+    first_row: int,
+    end_row: int,
+    di1_factor: float,
+    ddi_factor: float,
+    ptax: float,
+    lines: Records,
+    used: int,
+) -> tuple[int, int, int]:
+    """Take today's prices, and write a ledger line for each future that moved.
+
+    Returns the lines now used, their sum in cents, and how many positions expire.
+    """
+    total = expiring = 0
+    for slot in range(count):
+        row = rows[slot]
+        row.days = rank[row.expiry_day] - rank[today]
+        if row.expiry_day <= today:
+            expiring += 1
+            continue
+        if row.underlying == _DI_RATE:
+            row.mark = corrected_pu(row.mark, di1_factor)
+        elif row.underlying == _DOLLAR_COUPON:
+            row.mark = corrected_pu(row.mark, ddi_factor)
+            row.point_value = row.size * ptax
+        quoted = _price_of(row.listing, listing, price, first_row, end_row)
+        row.stale = math.isnan(quoted)
+        if row.stale:
+            continue
+        cents = row.quantity * adjustment_cents(row.mark, quoted, row.point_value)
+        if row.sign == 0 and cents != 0:
+            line = lines[used]
+            line.session, line.instrument, line.cents = session, row.instrument, cents
+            used += 1
+            total += cents
+        row.mark = quoted
+    return used, total, expiring
+
+
+@kernel
+def _price_of(wanted: int, listing: Ints, price: Floats, low: int, end: int) -> float:
+    high = end
+    while low < high:
+        middle = (low + high) >> 1
+        if listing[middle] < wanted:
+            low = middle + 1
+        else:
+            high = middle
+    return price[low] if low < end and listing[low] == wanted else math.nan
+
+
+@kernel
+def mark_options(rows: Records, slots: Ints, forward: Floats, discount: Floats) -> None:
+    """Learn the volatility from a fresh price, or price a stale option at the last one learnt."""
+    for i, slot in enumerate(slots):
+        row = rows[slot]
+        row.forward, row.discount = forward[i], discount[i]
+        sign, years = float(row.sign), row.days / BUSINESS_DAYS_A_YEAR
+        if row.stale:
+            known = 0.0 if math.isnan(row.volatility) else row.volatility
+            row.mark = black_price(sign, row.forward, row.strike, years, known, row.discount)
+        elif row.listing >= 0:
+            volatility, reason = solve_volatility(
+                sign, row.mark, row.forward, row.strike, years, row.discount
+            )
+            if reason == SOLVED:
+                row.volatility = volatility
+
+
+@kernel
+def options_value_cents(rows: Records, count: int) -> int:
+    total = 0
+    for row in rows[:count]:
+        if row.sign != 0:
+            total += to_cents_compiled(row.quantity * row.mark * row.point_value)
+    return total
+
+
+@kernel
+def record_positions(
+    rows: Records, count: int, session: int, log: Records, used: int
+) -> tuple[int, int, int]:
+    """Returns the value of the options in cents, and the stale futures and options."""
+    total = stale_futures = stale_options = 0
+    for slot in range(count):
+        row, entry = rows[slot], log[used + slot]
+        entry.session, entry.instrument, entry.quantity = session, row.instrument, row.quantity
+        entry.mark, entry.point_value, entry.stale = row.mark, row.point_value, row.stale
+        entry.days, entry.forward = row.days, row.forward
+        entry.discount, entry.volatility = row.discount, row.volatility
+        if row.sign == 0:
+            entry.value_cents = 0
+            stale_futures += row.stale
+        else:
+            entry.value_cents = to_cents_compiled(row.quantity * row.mark * row.point_value)
+            total += entry.value_cents
+            stale_options += row.stale
+    return total, stale_futures, stale_options

@@ -1,0 +1,148 @@
+"""The broker's part of a session: the open, the fills and the close."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from pregao.data.calendars.days import day_number
+from pregao.data.contracts.correction import daily_factor
+from pregao.data.errors import InputError
+from pregao.engine.broker.account import Account
+from pregao.engine.broker.book import Book
+from pregao.engine.broker.conversion import CONVERSION_DATES, convert_positions
+from pregao.engine.broker.events import Event, Expiry
+from pregao.engine.broker.execution import Execution
+from pregao.engine.broker.fees.model import Activity, FeeModel
+from pregao.engine.broker.fills import FillModel
+from pregao.engine.broker.ledger import NO_INSTRUMENT, Ledger
+from pregao.engine.broker.margin.model import BookMargin
+from pregao.engine.broker.matching import Matcher
+from pregao.engine.broker.money import to_cents
+from pregao.engine.broker.orders import Leg, Orders
+from pregao.engine.broker.settlement import Settlement
+from pregao.engine.view.clock import Clock
+from pregao.engine.view.day import Day
+from pregao.engine.view.market_view import MarketView
+
+OnMarginCall = Literal["liquidate", "top_up", "record"]
+LIQUIDATION_TAG = "liquidation"
+
+
+@dataclass(frozen=True)
+class BrokerRules:
+    capital_cents: int
+    same_session: bool
+    fills: FillModel
+    fees: FeeModel | None
+    margin: BookMargin | None
+    on_margin_call: OnMarginCall
+    earns_cdi: bool
+
+
+class Close(NamedTuple):
+    """In cents."""
+
+    equity: int
+    cash: int
+    margin: int
+    margin_call: int
+    top_up: int
+
+
+class Broker:
+    def __init__(self, clock: Clock, rules: BrokerRules) -> None:
+        self.rules = rules
+        self.events: list[Event] = []
+        """What the strategy has yet to be told."""
+        self.book = Book()
+        self.ledger = Ledger(rules.capital_cents)
+        self.orders = Orders(clock, self.events)
+        self.account = Account(self.book, self.ledger, rules.margin)
+        self.closes: list[Close] = []
+        self.expiries: list[tuple[int, Expiry]] = []
+        """Each with its instrument's number."""
+        self._instruments = clock.instruments
+        self._market = MarketView(clock)
+        self._settlement = Settlement(self.book, self.ledger)
+        self.execution = Execution(
+            self.orders,
+            Matcher(rules.fills, self._market),
+            self.book,
+            self.account,
+            self._settlement,
+            self.events,
+        )
+        self._previous = clock.day.date
+        self._conversions = [day for day in CONVERSION_DATES if day > self._previous]
+        self._fills_charged = self._expiries_charged = 0
+
+    def open_session(self, day: Day) -> None:
+        """Settle what was carried overnight, fill the orders that waited, and expire."""
+        overnight_cash = self.ledger.cash
+        self.ledger.open(day)
+        if self.rules.earns_cdi:
+            self._pay_interest(overnight_cash, day)
+        if self._conversions and day.date >= self._conversions[0]:
+            self._conversions = [later for later in self._conversions if later > day.date]
+            convert_positions(self.book, self.orders, self._previous, day)
+        if self.book.count:
+            for instrument in self.book.carry(day, self._previous, self.ledger):
+                self._settlement.adjust_to_final(instrument, day, self._previous)
+        self.account.marks_changed()
+        if self.orders.open:
+            self.execution.fill_open_orders(day)
+        for instrument, expiry in self._settlement.expire(day):
+            self.expiries.append((instrument.number, expiry))
+            self.events.append(expiry)
+            self.account.marks_changed()
+        if self.closes and self.closes[-1].margin_call and self.rules.on_margin_call == "liquidate":
+            self._liquidate_if_still_short(day)
+
+    def close_session(self, day: Day) -> Close:
+        """Charge the day's fees, call margin, and record the account."""
+        if self.rules.fees is not None:
+            self._charge_fees(self.rules.fees, day)
+        call = self.account.shortfall
+        top_up = call if self.rules.on_margin_call == "top_up" else 0
+        if top_up:
+            self.ledger.deposit(top_up)
+        equity = self.ledger.funds + (self.book.record(day) if self.book.count else 0)
+        close = Close(equity, self.ledger.cash, self.account.margin, call, top_up)
+        self.closes.append(close)
+        self._previous = day.date
+        return close
+
+    def _pay_interest(self, cash: int, day: Day) -> None:
+        rates = day.market.series.cdi_between(day_number(self._previous), day.number)
+        cents = to_cents(cash / 100 * (math.prod(map(daily_factor, rates)) - 1))
+        self.ledger.post("interest", "cdi", NO_INSTRUMENT, cents, day.number)
+
+    def _liquidate_if_still_short(self, day: Day) -> None:
+        if not self.account.shortfall:
+            return
+        for order in tuple(self.orders.open.values()):
+            self.orders.end(order, "rejected", "the account is being liquidated")
+        for instrument in self.book.instruments:
+            quantity = -self.book.quantity(instrument)
+            leg = Leg(instrument.contract.ticker, instrument, quantity, quantity)
+            self.orders.place([leg], tag=LIQUIDATION_TAG).forced = True
+        self.execution.fill_open_orders(day)
+
+    def _charge_fees(self, model: FeeModel, day: Day) -> None:
+        fills = tuple(self.execution.fills[self._fills_charged :])
+        expiries = tuple([expiry for _, expiry in self.expiries[self._expiries_charged :]])
+        self._fills_charged += len(fills)
+        self._expiries_charged += len(expiries)
+        for charge in model.charges(Activity(self._market, fills, expiries, self.book)):
+            ticker, component, amount, settles_on, estimated = charge
+            instrument = self._instruments.find(ticker, day.number)
+            if instrument is None or not abs(amount) < 1e15 or (settles_on or day.date) < day.date:
+                raise InputError(
+                    f"The fee model answered {charge}. A charge needs a known ticker, "
+                    "a finite amount, and a day that is not in the past."
+                )
+            due = None if settles_on is None else day_number(settles_on)
+            self.ledger.post("fee", component, instrument.number, -to_cents(amount), due)
+            if estimated and amount:
+                detail = f"The {component} fee on {instrument.contract.root} is an estimate."
+                day.caveats.add("estimated_fees", detail)

@@ -1,0 +1,78 @@
+"""Every amount that the account earns or owes, and the day on which its cash moves."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from pregao.data.calendars.calendar import session_calendar
+from pregao.engine.broker.log import RecordLog
+from pregao.engine.view.day import Day
+
+LineKind = Literal["adjustment", "premium", "exercise", "fee", "interest"]
+NO_INSTRUMENT = -1
+
+CARRIED_LINE = np.dtype([("session", "i4"), ("instrument", "i4"), ("cents", "i8")])
+
+
+class Line(NamedTuple):
+    session: int
+    settles_on: int
+    instrument: int
+    kind: LineKind
+    component: str
+    cents: int
+
+
+class Ledger:
+    def __init__(self, capital_cents: int) -> None:
+        self.funds = capital_cents
+        """The cash once everything that is due has moved."""
+        self.cash = capital_cents
+        self.lines: list[Line] = []
+        self.carried = RecordLog(CARRIED_LINE)
+        """Adjustments of the positions carried into each session, written by the book's kernel."""
+        self._due: dict[int, int] = {}
+        self._session = self._today = self._next_session = 0
+
+    def open(self, day: Day) -> None:
+        """Start a session, and move the cash that falls due."""
+        self._session, self._today = day.index, day.number
+        self._next_session = next_scheduled_session(day.number)
+        for due_day in tuple(self._due):
+            if due_day <= day.number:
+                self.cash += self._due.pop(due_day)
+
+    def post(
+        self,
+        kind: LineKind,
+        component: str,
+        instrument: int,
+        cents: int,
+        settles_on: int | None = None,
+    ) -> None:
+        """Positive is received. The cash moves in the next session unless a day is given."""
+        if cents:
+            day = self._next_session if settles_on is None else settles_on
+            self.lines.append(Line(self._session, day, instrument, kind, component, cents))
+            self._book(cents, day)
+
+    def post_carried(self, cents: int) -> None:
+        self._book(cents, self._next_session)
+
+    def deposit(self, cents: int) -> None:
+        """New capital: it is cash at once, and no part of the P&L."""
+        self._book(cents, self._today)
+
+    def _book(self, cents: int, settles_on: int) -> None:
+        self.funds += cents
+        if settles_on <= self._today:
+            self.cash += cents
+        else:
+            self._due[settles_on] = self._due.get(settles_on, 0) + cents
+
+
+def next_scheduled_session(day: int) -> int:
+    """By the calendar's rules rather than the data, which would tell a run about later days."""
+    sessions = session_calendar()
+    next_day: int = sessions.open_days.item(sessions.rank.item(day + 1))
+    return next_day

@@ -1,0 +1,1 @@
+"""The collateral that open positions need."""

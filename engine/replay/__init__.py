@@ -1,0 +1,1 @@
+"""Strategies, the session that they see, and the loop that drives both."""

@@ -1,0 +1,223 @@
+"""What a strategy sees and does: the market so far, its account, and its orders."""
+
+import math
+from collections.abc import Mapping
+from datetime import date
+from numbers import Real
+from types import MappingProxyType
+
+from pregao.data.contracts.tickers import Kind
+from pregao.data.errors import InputError
+from pregao.engine.broker.book import Book
+from pregao.engine.broker.broker import Broker
+from pregao.engine.broker.events import OpenOrder
+from pregao.engine.broker.greeks import Greeks, position_greeks
+from pregao.engine.broker.orders import whole_contracts
+from pregao.engine.view.clock import Clock
+from pregao.engine.view.instruments import FLEXIBLE
+from pregao.engine.view.market_view import MarketView
+
+Record = tuple[int, str, float]
+"""The session, the name and the value."""
+
+
+class Session(MarketView):
+    """Amounts are in reais. A positive quantity gains when the price rises."""
+
+    __slots__ = ("_broker", "_records")
+
+    def __init__(self, clock: Clock, broker: Broker, records: list[Record]) -> None:
+        super().__init__(clock)
+        self._broker = broker
+        self._records = records
+
+    # The account
+
+    def position(self, ticker: str, *, with_orders: bool = False) -> int:
+        """The contracts held; `with_orders` adds those that open orders still ask for."""
+        instrument = self._clock.instruments.find(ticker, self._clock.day.number)
+        if instrument is None:
+            return 0
+        unfilled = self._broker.orders.unfilled.get(instrument, 0) if with_orders else 0
+        return self._broker.book.quantity(instrument) + unfilled
+
+    @property
+    def positions(self) -> Mapping[str, int]:
+        book = self._broker.book
+        tickers = [instrument.contract.ticker for instrument in book.instruments]
+        return MappingProxyType(dict(zip(tickers, book.quantities.tolist(), strict=False)))
+
+    @property
+    def cash(self) -> float:
+        """What has been paid in and out so far. Today's adjustments move tomorrow."""
+        return self._broker.ledger.cash / 100
+
+    @property
+    def equity(self) -> float:
+        """Cash, amounts due, and options at their marks. Today's fees come at the close."""
+        return self._broker.account.equity / 100
+
+    @property
+    def margin(self) -> float:
+        return self._broker.account.margin / 100
+
+    @property
+    def margin_call(self) -> float:
+        """By how much the margin exceeds the funds (chamada de margem); zero when it does not."""
+        return self._broker.account.shortfall / 100
+
+    def greeks(self, positions: Mapping[str, int] | None = None) -> Greeks:
+        """The risk of the account, or of any positions: `greeks({ticker: 1})` is one contract's."""
+        day, book = self._clock.day, self._broker.book
+        if positions is not None:
+            book = self._book_of(positions)
+        book.require_forwards(day)
+        return Greeks(*position_greeks(book.open_rows, day).sum(axis=1).tolist())
+
+    # Orders
+
+    def order(
+        self,
+        ticker: str,
+        quantity: int,
+        *,
+        limit: float | None = None,
+        until_cancelled: bool = False,
+        tag: str | None = None,
+    ) -> int:
+        """Buy, or with a negative quantity sell. DI1 and DDI are in PU. Returns the order's id."""
+        orders = self._broker.orders
+        limit = None if limit is None else _finite("limit", limit)
+        return orders.place([orders.leg(ticker, quantity)], limit, None, until_cancelled, tag).id
+
+    def target(self, ticker: str, quantity: int, *, tag: str | None = None) -> int | None:
+        """Order what is missing to hold `quantity`, counting open orders. None if nothing is."""
+        missing = whole_contracts(quantity) - self.position(ticker, with_orders=True)
+        return self.order(ticker, missing, tag=tag) if missing else None
+
+    def order_legs(
+        self, legs: Mapping[str, int], *, until_cancelled: bool = False, tag: str | None = None
+    ) -> int:
+        """One market order for several contracts, which fills whole or not at all."""
+        orders = self._broker.orders
+        built = [orders.leg(ticker, quantity) for ticker, quantity in legs.items()]
+        if not built:
+            raise InputError("An order needs at least one leg, as in {'DOLF09': 5, 'DOLG09': -5}.")
+        return orders.place(built, None, None, until_cancelled, tag).id
+
+    def receive_fixed(
+        self,
+        ticker: str,
+        contracts: int,
+        *,
+        rate: float | None = None,
+        until_cancelled: bool = False,
+        tag: str | None = None,
+    ) -> int:
+        """Buy PU (vender taxa, aplicar): gains when rates fall. `rate` is the lowest accepted."""
+        return self._order_in_rate(ticker, contracts, 1, rate, until_cancelled, tag)
+
+    def pay_fixed(
+        self,
+        ticker: str,
+        contracts: int,
+        *,
+        rate: float | None = None,
+        until_cancelled: bool = False,
+        tag: str | None = None,
+    ) -> int:
+        """Sell PU (comprar taxa, tomar): gains when rates rise. `rate` is the highest accepted."""
+        return self._order_in_rate(ticker, contracts, -1, rate, until_cancelled, tag)
+
+    def cancel(self, order_id: int) -> bool:
+        """False if the order had already ended."""
+        orders = self._broker.orders
+        if order := orders.open.get(order_id):
+            orders.end(order, "cancelled", "the strategy cancelled it")
+        return order is not None
+
+    @property
+    def open_orders(self) -> tuple[OpenOrder, ...]:
+        return tuple(
+            OpenOrder(order.id, leg.ticker, leg.remaining, order.tag)
+            for order in self._broker.orders.open.values()
+            for leg in order.legs
+        )
+
+    @property
+    def fills_same_session(self) -> bool:
+        """Whether an order placed now fills today rather than in the next session."""
+        return self._broker.rules.same_session
+
+    # Flexible options
+
+    def flexible_option(
+        self, root: str, kind: Kind, *, strike: float, expiry: date, volatility: float | None = None
+    ) -> str:
+        """Define an unlisted European option (opção flexível), and return its ticker.
+
+        Black's formula prices it at `volatility`, or else at the market's `volatilities`.
+        """
+        instrument = self._clock.instruments.flexible(root, kind, strike, expiry, self._clock.day)
+        self.set_volatility(instrument.contract.ticker, volatility)
+        return instrument.contract.ticker
+
+    def set_volatility(self, ticker: str, volatility: float | None) -> None:
+        """Price and mark a flexible option at this volatility from now on; 0.15 is 15% a year."""
+        instrument, day = self._instrument(ticker), self._clock.day
+        if instrument.listing != FLEXIBLE:
+            raise InputError(f"{ticker} is listed: only a flexible option takes a volatility.")
+        if volatility is not None and not 0 < _finite("volatility", volatility) < 5:
+            raise InputError(f"Give the volatility in decimals, as in 0.15; got {volatility}.")
+        instrument.volatility = None if volatility is None else float(volatility)
+        self._broker.book.mark_flexible(instrument, day)
+        self._broker.account.marks_changed()
+
+    # The strategy's own output
+
+    def record(self, name: str, value: float) -> None:
+        """Store a number for today in the run's `records`."""
+        self._records.append((self._clock.day.index, str(name), _finite(name, value)))
+
+    def note(self, text: str) -> None:
+        """Tell the reader something, such as why nothing was traded. Repeats are counted."""
+        self._clock.caveats.add("strategy_note", str(text))
+
+    def _order_in_rate(
+        self,
+        ticker: str,
+        contracts: int,
+        side: int,
+        rate: float | None,
+        until_cancelled: bool,
+        tag: str | None,
+    ) -> int:
+        if whole_contracts(contracts) < 0:
+            raise InputError(f"The side is in the name: give {-contracts}, not {contracts}.")
+        leg = self._broker.orders.leg(ticker, side * contracts)
+        if leg.instrument and not leg.instrument.contract.terms.quoted_as_rate:
+            raise InputError(f"{ticker} has no fixed rate. Use `session.order` for it.")
+        if rate is not None and not -1 < _finite("rate", rate) < 1:
+            raise InputError(f"Give the rate in decimals, as in 0.1297 for 12.97%; got {rate}.")
+        return self._broker.orders.place([leg], None, rate, until_cancelled, tag).id
+
+    def _book_of(self, positions: Mapping[str, int]) -> Book:
+        day, held, book = self._clock.day, self._broker.book, Book()
+        for ticker, quantity in positions.items():
+            instrument = self._instrument(ticker)
+            if instrument in held.slots:
+                slot = book.open(instrument, math.nan, day)
+                book.rows[slot] = held.rows[held.slots[instrument]]
+            elif self.can_trade(ticker):
+                slot = book.open(instrument, self.quote(ticker).price or 0.0, day)
+            else:
+                raise InputError(f"{ticker} is not held and has no price today, so no Greeks.")
+            book.quantities[slot] = whole_contracts(quantity)
+        book.value_new_options(day)
+        return book
+
+
+def _finite(name: str, value: object) -> float:
+    if isinstance(value, Real) and math.isfinite(value):
+        return float(value)
+    raise InputError(f"`{name}` must be a finite number; got {value!r}.")
