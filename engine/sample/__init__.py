@@ -1,0 +1,1 @@
+"""The sample market: seeded, synthetic, and made in memory."""
