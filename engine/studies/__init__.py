@@ -1,0 +1,1 @@
+"""The five studies, reproduced on any market."""

@@ -1,0 +1,47 @@
+"""The studies by name."""
+
+from datetime import date
+from importlib import import_module
+from pathlib import Path
+
+from pregao.data.errors import InputError, did_you_mean
+from pregao.data.store.loading import DEFAULT_MARKET
+from pregao.engine.pages.report import Report
+from pregao.engine.running.markets import open_market
+from pregao.engine.scenario.settings import SAMPLE
+from pregao.engine.studies.request import StudyRequest
+
+# Each name is a module here with `run(request) -> Report`, and the options that it takes.
+_OPTIONS = {
+    "volatility-trading": {"root"},
+    "idi-hedging": set(),
+    "vega-ratios": {"root"},
+    "volatility-forecasts": {"root", "series"},
+    "di-curve": set(),
+}
+
+
+def run_study(
+    name: str,
+    market: Path | str = DEFAULT_MARKET,
+    *,
+    start: date | None = None,
+    end: date | None = None,
+    root: str | None = None,
+    series: str | None = None,
+) -> Report:
+    """Reproduce one of the studies on a market store, or on `sample`."""
+    if name not in _OPTIONS:
+        raise InputError(
+            f"There is no study '{name}'.{did_you_mean(name, _OPTIONS)} "
+            f"The studies are: {', '.join(_OPTIONS)}."
+        )
+    for option, value in (("root", root), ("series", series)):
+        if value is not None and option not in _OPTIONS[name]:
+            raise InputError(f"The study {name} takes no --{option}. Leave it out.")
+    if start and end and end < start:
+        raise InputError(f"The end, {end}, is before the start, {start}. Swap them.")
+    market_name = SAMPLE if str(market) == SAMPLE else str(Path(market).resolve())
+    request = StudyRequest(open_market(market_name), market_name, start, end, root, series)
+    report: Report = import_module(f"{__package__}.{name.replace('-', '_')}").run(request)
+    return report
