@@ -1,0 +1,75 @@
+"""The engine: strategies, the broker, pricing, scenarios and results."""
+
+from typing import TYPE_CHECKING
+
+from pregao.data.lazy import lazy_names
+
+if TYPE_CHECKING:
+    from pregao.data.contracts.terms import Contract
+    from pregao.data.market.quotes import Quote
+    from pregao.engine.broker.events import Expiry, Fill, OpenOrder, Rejection
+    from pregao.engine.broker.fees.model import Activity, Charge, FeeModel
+    from pregao.engine.broker.fills import FillModel, Offer
+    from pregao.engine.broker.greeks import Greeks
+    from pregao.engine.broker.margin.model import Holding, MarginModel, Portfolio
+    from pregao.engine.errors import UserCodeError
+    from pregao.engine.pages.report import Report
+    from pregao.engine.pricing.black import OptionValue, black, garman_kohlhagen
+    from pregao.engine.pricing.curve import Curve
+    from pregao.engine.pricing.implied import (
+        ImpliedVolatilities,
+        NoImpliedVolatilityError,
+        implied_volatilities,
+        implied_volatility,
+    )
+    from pregao.engine.replay.session import Session
+    from pregao.engine.replay.strategy import Strategy
+    from pregao.engine.results.run import Run
+    from pregao.engine.results.store import load_run
+    from pregao.engine.running.runner import RunFailedError, run_scenario
+    from pregao.engine.running.toy_market import ToyMarket
+    from pregao.engine.sample.market import write_sample_market
+    from pregao.engine.studies.catalogue import run_study
+    from pregao.engine.view.chain import Chain
+    from pregao.engine.view.market_view import MarketView
+else:
+    __getattr__ = lazy_names(__name__)
+
+__all__ = [
+    "Activity",
+    "Chain",
+    "Charge",
+    "Contract",
+    "Curve",
+    "Expiry",
+    "FeeModel",
+    "Fill",
+    "FillModel",
+    "Greeks",
+    "Holding",
+    "ImpliedVolatilities",
+    "MarginModel",
+    "MarketView",
+    "NoImpliedVolatilityError",
+    "Offer",
+    "OpenOrder",
+    "OptionValue",
+    "Portfolio",
+    "Quote",
+    "Rejection",
+    "Report",
+    "Run",
+    "RunFailedError",
+    "Session",
+    "Strategy",
+    "ToyMarket",
+    "UserCodeError",
+    "black",
+    "garman_kohlhagen",
+    "implied_volatilities",
+    "implied_volatility",
+    "load_run",
+    "run_scenario",
+    "run_study",
+    "write_sample_market",
+]

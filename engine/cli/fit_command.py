@@ -1,0 +1,5 @@
+"""`pregao fit`."""
+
+import typer
+
+app = typer.Typer()

@@ -1,0 +1,84 @@
+"""Printing. A user's text is never read as markup."""
+
+import json
+import math
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime, time
+from decimal import Decimal
+from numbers import Number
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from rich.console import Console
+
+
+def console(*, stderr: bool = False) -> "Console":
+    from rich.console import Console
+
+    output = Console(stderr=stderr, markup=False, highlight=False, emoji=False, soft_wrap=True)
+    if not output.is_terminal:
+        output.width = 200  # a pipe has no edge at which to squeeze a table
+    return output
+
+
+def print_json(value: Any) -> None:
+    print(json.dumps(_plain(value), indent=2, allow_nan=False))
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]], title: str = "") -> None:
+    """Numbers go to the right; floats get two decimals."""
+    rows = list(rows)
+    numeric = [any(isinstance(row[i], Number) for row in rows) for i in range(len(header))]
+    print_cells(header, [[_cell(value) for value in row] for row in rows], numeric, title)
+
+
+def print_cells(
+    header: Sequence[str], rows: Iterable[Sequence[str]], numeric: Sequence[bool], title: str = ""
+) -> None:
+    from rich import box
+    from rich.table import Table
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, show_header=any(header), pad_edge=False)
+    for name, is_numeric in zip(header, numeric, strict=True):
+        table.add_column(name, justify="right" if is_numeric else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*row)
+    output = console()
+    if title:
+        output.print(title, style="bold")
+    output.print(table, soft_wrap=False)
+    output.print()
+
+
+def print_frame(frame: "pd.DataFrame", title: str = "") -> None:
+    print_table([str(name) for name in frame.columns], frame.itertuples(index=False), title)
+
+
+def _cell(value: Any) -> str:
+    value = _plain(value)
+    if isinstance(value, float):
+        return f"{value:,.2f}"
+    if isinstance(value, int) and not isinstance(value, bool):
+        return f"{value:,}"
+    return "" if value is None else str(value)
+
+
+def _plain(value: Any) -> Any:
+    """The same data in JSON's own types; a DataFrame becomes a list of rows."""
+    if type(value).__name__ == "DataFrame":
+        value = value.to_dict("records")
+    if isinstance(value, dict):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if type(value).__name__ in ("NaTType", "NAType"):
+        return None
+    if isinstance(value, datetime):
+        at_midnight = value.time() == time()
+        return value.date().isoformat() if at_midnight else value.isoformat(" ", "seconds")
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, float | Decimal):
+        return float(value) if math.isfinite(value) else None
+    return _plain(value.tolist()) if hasattr(value, "tolist") else value

@@ -1,0 +1,60 @@
+"""What `pregao run` prints of one run."""
+
+from typing import TYPE_CHECKING, Any
+
+from pregao.engine.cli.output import console, print_table
+
+if TYPE_CHECKING:
+    from pregao.engine.results.run import Run
+
+_REASONS_SHOWN = 3
+_LEDGER_LABELS = {
+    "adjustment": "Daily adjustments",
+    "premium": "Premiums",
+    "exercise": "Exercises",
+    "fee": "Fees",
+    "interest": "Interest (CDI)",
+}
+
+
+def run_as_json(run: "Run") -> dict[str, Any]:
+    info = run.info
+    return {
+        "run_id": run.run_id,
+        **{key: info[key] for key in ("name", "status", "pnl", "synthetic", "error")},
+        "fills": run.tables["fills"].num_rows,
+        "rejections": len(_unfilled_reasons(run)),
+        "caveats": run.tables["caveats"].to_pylist(),
+        "seconds": run.seconds,
+    }
+
+
+def print_run(run: "Run") -> None:
+    info, output = run.info, console()
+    sums = run.tables["ledger"].group_by("kind").aggregate([("amount", "sum")]).to_pydict()
+    by_kind = dict(zip(sums["kind"], sums["amount_sum"], strict=True))
+    rows = [(label, by_kind[kind]) for kind, label in _LEDGER_LABELS.items() if kind in by_kind]
+    if open_options := run.pnl - sum(by_kind.values()):
+        rows.append(("Open options", open_options))
+    title = f"{run.name} ({run.run_id}): {run.status}, {info['start_date']} to {info['end_date']}"
+    print_table(["", "R$"], [*rows, ("P&L", run.pnl)], title)
+    reasons = _unfilled_reasons(run)
+    output.print(f"Fills: {run.tables['fills'].num_rows:,}. Orders not filled: {len(reasons):,}.")
+    for reason in list(dict.fromkeys(reasons))[:_REASONS_SHOWN]:
+        output.print(f"  {reason}")
+    if calls := sum(map(bool, run.tables["daily"]["margin_call"].to_pylist())):
+        output.print(f"Sessions with a margin call: {calls:,}.", style="red")
+    for caveat in run.tables["caveats"].to_pylist():
+        times = f" ({caveat['count']:,} times)" if caveat["count"] > 1 else ""
+        output.print(f"! {caveat['detail']}{times}", style="yellow")
+    output.print()
+
+
+def _unfilled_reasons(run: "Run") -> list[str]:
+    orders = run.tables["orders"].select(["order_id", "outcome", "reason"]).to_pydict()
+    reasons = {
+        order_id: reason
+        for order_id, outcome, reason in zip(*orders.values(), strict=True)
+        if outcome in ("rejected", "lapsed", "partial")
+    }
+    return list(reasons.values())

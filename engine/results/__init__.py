@@ -1,0 +1,1 @@
+"""Runs as tables: in memory, and in the results store."""

@@ -1,0 +1,1 @@
+"""Scenarios: YAML into validated settings, and settings into a strategy and a broker."""

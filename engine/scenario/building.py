@@ -1,0 +1,60 @@
+"""The objects that a scenario names, with its errors placed in the scenario's file."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pydantic
+
+from pregao.data.errors import InputError
+from pregao.engine.replay.strategy import Strategy, parameter_model
+from pregao.engine.scenario.document import Key
+from pregao.engine.scenario.plugins import find_class
+from pregao.engine.scenario.scenario import Scenario
+
+STRATEGY_GROUP = "pregao.strategies"
+
+
+def build_strategy(scenario: Scenario) -> Strategy:
+    key, named = ("strategy",), scenario.settings.strategy
+    cls = _class_named(scenario, key, named.use, STRATEGY_GROUP)
+    if not issubclass(cls, Strategy):
+        raise scenario.document.error((*key, "use"), f"make {cls.__name__} extend `Strategy`.")
+    strategy: Strategy = _instance(scenario, key, cls, named.params)
+    for name in strategy.parameters():
+        if isinstance(value := getattr(strategy, name, None), Path):
+            setattr(strategy, name, scenario.path(value))
+    return strategy
+
+
+def settings_of(strategy: Strategy) -> dict[str, Any]:
+    """The `strategy:` section that describes an object."""
+    cls = type(strategy)
+    return {"use": f"{cls.__module__}:{cls.__qualname__}", "params": strategy.parameters()}
+
+
+def build_model(
+    scenario: Scenario, key: Key, use: str, params: Mapping[str, Any], method: str
+) -> Any:
+    """A user's fee, margin or fill model: any class that has `method`."""
+    cls = _class_named(scenario, key, use)
+    if not callable(getattr(cls, method, None)):
+        raise scenario.document.error((*key, "use"), f"give {cls.__name__} a `{method}` method.")
+    return _instance(scenario, key, cls, params)
+
+
+def _class_named(scenario: Scenario, key: Key, use: str, group: str | None = None) -> Any:
+    try:
+        return find_class(use, scenario.folder, group)
+    except InputError as error:
+        raise scenario.document.error((*key, "use"), str(error)) from None
+
+
+def _instance(scenario: Scenario, key: Key, cls: Any, params: Mapping[str, Any]) -> Any:
+    key = (*key, "params")
+    try:
+        return cls(**params)
+    except pydantic.ValidationError as error:
+        raise scenario.document.explained(error, parameter_model(cls), key) from None
+    except (TypeError, ValueError) as error:
+        raise scenario.document.error(key, str(error)) from None

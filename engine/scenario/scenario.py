@@ -1,0 +1,106 @@
+"""A validated scenario, with the folder that its paths start from."""
+
+import copy
+import io
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml import YAML
+
+from pregao.data.contracts.terms import Terms
+from pregao.data.store.loading import DEFAULT_MARKET
+from pregao.engine.scenario.document import Document, read_document
+from pregao.engine.scenario.settings import SAMPLE, ScenarioSettings
+
+ScenarioSource = Path | str | Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Scenario:
+    document: Document
+    folder: Path
+    settings: ScenarioSettings
+
+    @property
+    def name(self) -> str:
+        return self.settings.name or Path(self.document.name).stem
+
+    @property
+    def market(self) -> str:
+        """`sample`, or the store's absolute path."""
+        named = self.settings.market
+        if named is None:
+            return str(Path(DEFAULT_MARKET).resolve())
+        return SAMPLE if named == SAMPLE else str(self.path(named))
+
+    @property
+    def declared(self) -> dict[str, Terms]:
+        return {root: contract.terms() for root, contract in self.settings.contracts.items()}
+
+    def path(self, relative: Path | str) -> Path:
+        return (self.folder / Path(relative).expanduser()).resolve()
+
+    def overridden(self, overrides: Mapping[str, Any]) -> "Scenario":
+        return _validated(_with_overrides(self.document, overrides), self.folder)
+
+    def as_yaml(self) -> str:
+        """With every default written out, so that a later version reads the same settings."""
+        data = self.settings.model_dump(
+            mode="json", exclude_none=True, exclude={"sweep"}, fallback=repr
+        )
+        yaml, text = YAML(typ="safe", pure=True), io.StringIO()
+        yaml.default_flow_style = False
+        yaml.representer.sort_base_mapping_type_on_output = False
+        yaml.dump({"name": self.name, **data}, text)
+        return text.getvalue()
+
+
+def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = None) -> Scenario:
+    """From a YAML file, or from the same keys in a mapping. Overrides have dotted keys."""
+    if isinstance(source, Mapping):
+        document, folder = Document("scenario", dict(source)), Path.cwd()
+    else:
+        document, folder = read_document(Path(source)), Path(source).resolve().parent
+    return scenario_of(document, folder, overrides)
+
+
+def scenario_of(
+    document: Document, folder: Path, overrides: Mapping[str, Any] | None = None
+) -> Scenario:
+    if not isinstance(document.data, dict):
+        raise document.error((), "a scenario has keys such as `market:` and `strategy:`. Add them.")
+    return _validated(_with_overrides(document, overrides or {}), folder)
+
+
+def _validated(document: Document, folder: Path) -> Scenario:
+    return Scenario(document, folder, document.validated(ScenarioSettings))
+
+
+def _with_overrides(document: Document, overrides: Mapping[str, Any]) -> Document:
+    data, lines = _without_empty_sections(copy.deepcopy(document.data)), dict(document.lines)
+    if overrides and isinstance(data.get("strategy"), str):
+        data["strategy"] = {"use": data["strategy"]}
+    for dotted, value in overrides.items():
+        key = tuple(dotted.split("."))
+        section = data
+        for part in key[:-1]:
+            if not isinstance(section.get(part), dict):
+                section[part] = {}
+            section = section[part]
+        section[key[-1]] = copy.deepcopy(value)
+        lines = {known: line for known, line in lines.items() if known[: len(key)] != key}
+        for length in range(1, len(key) + 1):
+            lines.setdefault(key[:length], None)
+    return Document(document.name, data, lines)
+
+
+def _without_empty_sections(data: dict[str, Any]) -> dict[str, Any]:
+    """A section whose lines are all commented out reads as null, and means its defaults."""
+    for section in (data, data.get("broker"), data.get("strategy")):
+        if isinstance(section, dict):
+            for name in ("broker", "fills", "contracts", "sweep", "params"):
+                if name in section and section[name] is None:
+                    del section[name]
+    return data

@@ -1,0 +1,86 @@
+"""The keys of a scenario."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Any, Self
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from pregao.data.contracts.terms import FUTURES, OPTIONS, ExpiryRule, Terms, Underlying, always
+from pregao.engine.scenario.base import Plugin, Section
+from pregao.engine.scenario.broker_settings import BrokerSettings
+
+SAMPLE = "sample"
+
+
+class DeclaredContract(Section):
+    point_value: float = Field(gt=0, le=1e6)
+    """Reais that one point of price is worth."""
+    tick: float = Field(0.01, gt=0)
+    lot: int = Field(1, ge=1)
+    expiry: ExpiryRule = "month_end"
+    """Used where the data gives no expiry."""
+    margin_rate: float | None = Field(None, ge=0, le=1)
+    """A share of the notional: 0.05 is 5%."""
+    margin_amount: float | None = Field(None, ge=0)
+    """Reais a contract."""
+    fee: float | None = Field(None, ge=0)
+    """Reais a contract, under a fee schedule that lacks the root."""
+
+    @model_validator(mode="after")
+    def _one_margin(self) -> Self:
+        if self.margin_rate is not None and self.margin_amount is not None:
+            raise ValueError("give `margin_rate` or `margin_amount`, not both.")
+        return self
+
+    def terms(self) -> Terms:
+        return Terms(
+            Underlying.OTHER,
+            always(self.point_value),
+            always(self.tick),
+            self.lot,
+            self.expiry,
+            trades_on_expiry=True,
+            margin_rate=self.margin_rate,
+            margin_amount=self.margin_amount,
+            fee=self.fee,
+        )
+
+
+class ScenarioSettings(Section):
+    name: str | None = Field(None, min_length=1)
+    """By default, the file's name."""
+    market: str | None = Field(None, min_length=1)
+    """A market store, relative to this file, or `sample`."""
+    start: date | None = None
+    """By default, the market's first session."""
+    end: date | None = None
+    """By default, the market's last session."""
+    capital: Decimal = Field(Decimal(1_000_000), gt=0, le=10**13, decimal_places=2)
+    """In reais."""
+    broker: BrokerSettings = BrokerSettings()
+    contracts: dict[str, DeclaredContract] = Field(default_factory=dict)
+    """Roots of futures that are not built in."""
+    strategy: Plugin
+    sweep: dict[str, list[Any]] = Field(default_factory=dict)
+    """Values to try for any keys, such as `strategy.params.quantity`."""
+
+    @field_validator("strategy", mode="before", json_schema_input_type=Plugin | str)
+    @classmethod
+    def _name_alone(cls, value: Any) -> Any:
+        return {"use": value} if isinstance(value, str) else value
+
+    @field_validator("end")
+    @classmethod
+    def _after_start(cls, end: date | None, info: ValidationInfo) -> date | None:
+        if end and (start := info.data.get("start")) and end < start:
+            raise ValueError(f"{end} is before the start, {start}. Swap them.")
+        return end
+
+    @field_validator("contracts")
+    @classmethod
+    def _new_roots(cls, contracts: dict[str, DeclaredContract]) -> dict[str, DeclaredContract]:
+        contracts = {root.upper(): contract for root, contract in contracts.items()}
+        for root in contracts.keys() & {*FUTURES, *OPTIONS}:
+            raise ValueError(f"{root} is built in, with the exchange's terms. Remove it from here.")
+        return contracts

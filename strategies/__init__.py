@@ -1,0 +1,1 @@
+"""The built-in strategies. They use only the public API, so any of them can be copied."""

@@ -1,0 +1,56 @@
+"""Hold one contract to its expiry, or stay in a root's futures by rolling."""
+
+from pydantic import Field
+
+from pregao.engine import Fill, Session, Strategy
+
+
+class BuyAndHold(Strategy):
+    ticker: str | None = None
+    root: str | None = None
+    quantity: int = 1
+    """Negative sells. For DI1 and DDI, a positive quantity receives the fixed rate."""
+    roll_days: int = Field(default=5, ge=0)
+    """With `root`: hold the nearest future that has more than this many business days to run."""
+
+    def check_parameters(self) -> None:
+        if (self.ticker is None) == (self.root is None):
+            raise ValueError("give either `ticker` (such as DI1F27) or `root` (such as DOL).")
+        if not self.quantity:
+            raise ValueError("`quantity` cannot be zero. Give a negative one to sell.")
+
+    def on_start(self, session: Session) -> None:
+        self.filled = 0
+        self.ordered = self.liquidated = False
+
+    def on_session(self, session: Session) -> None:
+        if self.liquidated:
+            return
+        if self.root:
+            self._roll(session, self.root)
+        elif (
+            self.ticker and abs(self.filled) < abs(self.quantity) and session.can_trade(self.ticker)
+        ):
+            self.ordered = True
+            session.order(self.ticker, self.quantity - self.filled)
+
+    def on_fill(self, session: Session, fill: Fill) -> None:
+        self.filled += fill.quantity
+        self.liquidated |= fill.tag == "liquidation"
+
+    def on_end(self, session: Session) -> None:
+        if not self.ordered:
+            session.note(
+                f"Nothing was ordered: {self.ticker or self.root} had no price in any session. "
+                "Check the name and the dates, or add its quotes with `pregao import`."
+            )
+
+    def _roll(self, session: Session, root: str) -> None:
+        futures = session.futures(root)
+        front = next((t for t in futures if session.days_to_expiry(t) > self.roll_days), None)
+        if front is None:
+            return
+        self.ordered = True
+        for ticker in sorted(session.positions.keys() - {front}):
+            session.target(ticker, 0, tag="roll")
+        session.target(front, self.quantity)

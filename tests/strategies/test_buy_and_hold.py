@@ -1,0 +1,40 @@
+from datetime import date
+
+import pytest
+
+from pregao.engine import ToyMarket
+from pregao.strategies.buy_and_hold import BuyAndHold
+from support import rows
+
+
+def market():
+    quotes = ToyMarket(date(2015, 1, 26)).quotes("DOLG15", [2600, 2610, 2620, 2630, 2640, 2650])
+    return quotes.quotes("DOLH15", [2700, None, 2720, 2740, 2760, 2780])
+
+
+def test_it_orders_again_until_it_has_the_position():
+    run = market().run(BuyAndHold(ticker="DOLH15", quantity=-2))
+    assert run.orders["outcome"].tolist() == ["rejected", "filled"]
+    assert run.pnl == -2 * 50 * (2780 - 2740)
+
+
+def test_it_rolls_before_expiry():
+    run = market().run(BuyAndHold(root="DOL", roll_days=3))
+    assert rows(run, "fills", "date", "ticker", "quantity") == [
+        ("2015-01-27", "DOLG15", 1),
+        ("2015-01-29", "DOLG15", -1),
+        ("2015-01-29", "DOLH15", 1),
+    ]
+    assert run.pnl == 50 * (2630 - 2610 + 2780 - 2740)
+
+
+def test_it_says_why_it_did_nothing():
+    assert (
+        "DOLZ15 had no price"
+        in market().run(BuyAndHold(ticker="DOLZ15")).caveats["detail"].iloc[-1]
+    )
+
+
+def test_it_needs_a_ticker_or_a_root():
+    with pytest.raises(ValueError, match="either"):
+        BuyAndHold()
