@@ -4,9 +4,7 @@ import traceback
 from pathlib import Path
 
 from pregao.data.errors import PregaoError
-
-_ENGINE = Path(__file__).parent
-_OWN_FOLDERS = (_ENGINE, _ENGINE.with_name("data"))
+from pregao.engine.user_files import is_ours
 
 
 class UserCodeError(PregaoError):
@@ -25,5 +23,4 @@ def users_traceback(error: BaseException) -> str:
 
 
 def _is_ours(filename: str) -> bool:
-    parents = Path(filename).parents
-    return filename.startswith("<frozen") or any(folder in parents for folder in _OWN_FOLDERS)
+    return filename.startswith("<frozen") or is_ours(Path(filename).resolve())

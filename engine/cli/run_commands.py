@@ -54,7 +54,7 @@ def run(
 
 
 def parse_overrides(settings: list[str] | None, market: str | None) -> dict[str, Any]:
-    from pregao.engine.scenario.document import parse_document
+    from pregao.engine.document import parse_document
     from pregao.engine.scenario.settings import SAMPLE
 
     overrides = {}

@@ -14,6 +14,7 @@ from pregao.data.market.market import Market
 from pregao.engine.broker.broker import Broker
 from pregao.engine.broker.money import to_decimal
 from pregao.engine.errors import UserCodeError, users_traceback
+from pregao.engine.plugins import source_of
 from pregao.engine.replay.loop import Replay, RunStatus
 from pregao.engine.replay.strategy import Strategy
 from pregao.engine.results.columns import cents_of
@@ -25,8 +26,8 @@ from pregao.engine.running.markets import open_market
 from pregao.engine.running.span import missing_sessions, sessions_of
 from pregao.engine.scenario.broker_rules import build_rules
 from pregao.engine.scenario.building import build_strategy, settings_of
-from pregao.engine.scenario.plugins import source_of
 from pregao.engine.scenario.scenario import Scenario, ScenarioSource, load_scenario
+from pregao.engine.user_files import reading_from
 from pregao.engine.view.clock import Clock
 
 SYNTHETIC_NOTICE = "The market is synthetic: no price in it is real."
@@ -72,6 +73,13 @@ def execute(
     scenario: Scenario, market: Market | None = None, strategy: Strategy | None = None
 ) -> tuple[Run, Exception | None]:
     """The run, and the exception that stopped it, if one did. A bad scenario raises."""
+    with reading_from(scenario.folder):
+        return _execute(scenario, market, strategy)
+
+
+def _execute(
+    scenario: Scenario, market: Market | None, strategy: Strategy | None
+) -> tuple[Run, Exception | None]:
     started = time.perf_counter()
     strategy = strategy or build_strategy(scenario)
     market = market or open_market(scenario.market, scenario.declared)

@@ -7,9 +7,9 @@ from typing import Any
 import pydantic
 
 from pregao.data.errors import InputError
+from pregao.engine.document import Key
+from pregao.engine.plugins import find_class
 from pregao.engine.replay.strategy import Strategy, parameter_model
-from pregao.engine.scenario.document import Key
-from pregao.engine.scenario.plugins import find_class
 from pregao.engine.scenario.scenario import Scenario
 
 STRATEGY_GROUP = "pregao.strategies"
@@ -45,7 +45,7 @@ def build_model(
 
 def _class_named(scenario: Scenario, key: Key, use: str, group: str | None = None) -> Any:
     try:
-        return find_class(use, scenario.folder, group)
+        return find_class(use, group)
     except InputError as error:
         raise scenario.document.error((*key, "use"), str(error)) from None
 

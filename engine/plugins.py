@@ -14,13 +14,17 @@ from typing import Any
 
 from pregao.data.errors import InputError, did_you_mean
 from pregao.engine.errors import UserCodeError
+from pregao.engine.user_files import current_folder, note_file
 
 
-def find_class(reference: str, folder: Path, group: str | None = None) -> type[Any]:
+def find_class(reference: str, group: str | None = None) -> type[Any]:
     """`group` is the entry-point group in which a bare name is looked up."""
     location, _, name = reference.rpartition(":")
+    folder = current_folder()
     if not location:
         return _registered(reference, group)
+    if (folder / f"{location}.py").is_file():
+        location += ".py"
     module = _run_file(folder / location) if location.endswith(".py") else _import(location, folder)
     found = getattr(module, name, None)
     if not isinstance(found, type):
@@ -64,6 +68,7 @@ def _run_file(path: Path) -> ModuleType:
             f"cannot read {path}. Paths start at the scenario's folder."
             + did_you_mean(path.name, files)
         ) from None
+    note_file(path, source)
     # Named by its path, so that a user's data.py or strategies.py shadows nothing.
     module = ModuleType(f"_pregao_user_{hashlib.sha256(bytes(path)).hexdigest()[:12]}")
     module.__file__ = str(path)
@@ -77,7 +82,7 @@ def _run_file(path: Path) -> ModuleType:
 
 
 def _import(name: str, folder: Path) -> ModuleType:
-    with _importing_from(folder, keep=name):
+    with _importing_from(folder):
         try:
             return importlib.import_module(name)
         except Exception as error:
@@ -89,7 +94,7 @@ def _import(name: str, folder: Path) -> ModuleType:
 
 
 @contextlib.contextmanager
-def _importing_from(folder: Path, keep: str = "") -> Iterator[None]:
+def _importing_from(folder: Path) -> Iterator[None]:
     """Let a file import its neighbours, then forget them: another folder may reuse their names."""
     before = set(sys.modules)
     sys.path.append(str(folder))
@@ -98,8 +103,9 @@ def _importing_from(folder: Path, keep: str = "") -> Iterator[None]:
         yield
     finally:
         sys.path.remove(str(folder))
-        for name in sys.modules.keys() - before - {keep}:
+        for name in sys.modules.keys() - before:
             file = getattr(sys.modules[name], "__file__", None)
             top = name.partition(".")[0]
             if file and (Path(file) == folder / f"{top}.py" or folder / top in Path(file).parents):
+                note_file(Path(file), Path(file).read_bytes())
                 del sys.modules[name]

@@ -15,6 +15,7 @@ from ruamel.yaml.nodes import MappingNode, Node, SequenceNode
 
 from pregao.data.errors import InputError, did_you_mean
 from pregao.data.text import decode_text
+from pregao.engine.user_files import note_file
 
 Key = tuple[str | int, ...]
 ModelT = TypeVar("ModelT", bound=pydantic.BaseModel)
@@ -68,6 +69,7 @@ def read_document(path: Path) -> Document:
         raise InputError(
             f"{path}: a YAML file may have {MOST_BYTES // 1024} KB. Is it the right one?"
         )
+    note_file(path, content)
     return parse_document(decode_text(content), str(path))
 
 
