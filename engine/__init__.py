@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from pregao.engine.replay.strategy import Strategy
     from pregao.engine.results.run import Run
     from pregao.engine.results.store import load_run
-    from pregao.engine.running.runner import RunFailedError, run_scenario
+    from pregao.engine.running.api import RunFailedError, run_scenario
     from pregao.engine.running.toy_market import ToyMarket
     from pregao.engine.sample.market import write_sample_market
     from pregao.engine.studies.catalogue import run_study

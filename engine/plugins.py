@@ -1,11 +1,9 @@
 """Classes that a scenario names: a built-in name, `my_file.py:Class` or `package.module:Class`."""
 
-import contextlib
 import hashlib
 import importlib
 import inspect
 import sys
-from collections.abc import Iterator
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
@@ -14,7 +12,7 @@ from typing import Any
 
 from pregao.data.errors import InputError, did_you_mean
 from pregao.engine.errors import UserCodeError
-from pregao.engine.user_files import current_folder, note_file
+from pregao.engine.user_files import current_folder, importing_from, note_file
 
 
 def find_class(reference: str, group: str | None = None) -> type[Any]:
@@ -73,7 +71,7 @@ def _run_file(path: Path) -> ModuleType:
     module = ModuleType(f"_pregao_user_{hashlib.sha256(bytes(path)).hexdigest()[:12]}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
-    with _importing_from(path.parent):
+    with importing_from(path.parent):
         try:
             exec(compile(source, path, "exec"), vars(module))
         except Exception as error:
@@ -82,7 +80,7 @@ def _run_file(path: Path) -> ModuleType:
 
 
 def _import(name: str, folder: Path) -> ModuleType:
-    with _importing_from(folder):
+    with importing_from(folder):
         try:
             return importlib.import_module(name)
         except Exception as error:
@@ -91,21 +89,3 @@ def _import(name: str, folder: Path) -> ModuleType:
                     f"there is no module '{name}'. Install it, or name a file: {name}.py:MyClass."
                 ) from None
             raise UserCodeError(f"{name} failed while loading.") from error
-
-
-@contextlib.contextmanager
-def _importing_from(folder: Path) -> Iterator[None]:
-    """Let a file import its neighbours, then forget them: another folder may reuse their names."""
-    before = set(sys.modules)
-    sys.path.append(str(folder))
-    importlib.invalidate_caches()
-    try:
-        yield
-    finally:
-        sys.path.remove(str(folder))
-        for name in sys.modules.keys() - before:
-            file = getattr(sys.modules[name], "__file__", None)
-            top = name.partition(".")[0]
-            if file and (Path(file) == folder / f"{top}.py" or folder / top in Path(file).parents):
-                note_file(Path(file), Path(file).read_bytes())
-                del sys.modules[name]

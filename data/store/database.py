@@ -23,6 +23,7 @@ _LOCK_SIGNS = ("lock on file", "being used by another process", "different confi
 
 MONEY = pa.decimal128(18, 2)
 _SQL_TYPES: dict[pa.DataType, sa.types.TypeEngine[Any]] = {
+    pa.binary(): sa.LargeBinary(),
     pa.bool_(): sa.Boolean(),
     pa.date32(): sa.Date(),
     pa.float64(): sa.Double(),
@@ -43,9 +44,10 @@ class StoreFormat:
 
 
 class Database:
-    def __init__(self, path: Path | str, store_format: StoreFormat) -> None:
+    def __init__(self, path: Path | str, store_format: StoreFormat, *, wait: bool = True) -> None:
         self.path = Path(path)
         self._format = store_format
+        self._wait_seconds = _WAIT_FOR_LOCK_SECONDS if wait else 0.0
         self._scripts = ScriptDirectory(
             store_format.migrations, version_locations=[store_format.migrations]
         )
@@ -123,7 +125,7 @@ class Database:
             engine.dispose()
 
     def _connect_when_free(self, engine: sa.Engine) -> sa.Connection:
-        deadline = time.monotonic() + _WAIT_FOR_LOCK_SECONDS
+        deadline = time.monotonic() + self._wait_seconds
         while True:
             try:
                 return engine.connect()

@@ -27,6 +27,9 @@ class Book:
         """By slot: the index of a position's row."""
         self.slots: dict[Instrument, int] = {}
         self.closing = RecordLog(kernels.CLOSING_POSITION)
+        self.departures = RecordLog(kernels.CLOSING_POSITION)
+        """The last state of each option that was closed or expired."""
+        self._session = 0
         self._held = Counter[int]()
         """Positions by underlying."""
         self._option_keys = Counter[SpotKey]()
@@ -44,7 +47,7 @@ class Book:
 
     def carry(self, day: Day, previous: date, ledger: Ledger) -> list[Instrument]:
         """Adjust the futures and mark the options. Returns those that expire, untouched."""
-        series, quotes = day.market.series, day.market.quotes
+        series, quotes, self._session = day.market.series, day.market.quotes, day.index
         di1_factor = ddi_factor = ptax = 1.0
         if self._held.get(Underlying.DI_RATE):
             di1_factor = series.di1_factor(previous, day.date)
@@ -82,7 +85,7 @@ class Book:
         """Add an empty position, and return its slot."""
         if self.count == len(self.rows):
             self._allocate(2 * self.count)
-        contract, slot = instrument.contract, self.count
+        contract, slot, self._session = instrument.contract, self.count, day.index
         terms, size = contract.terms, contract.point_value(day.date)
         in_dollars = terms.underlying is Underlying.DOLLAR_COUPON
         spot_key = instrument.spot_key(day.market) if contract.is_option else 0
@@ -123,7 +126,12 @@ class Book:
         self.count -= 1
         self._held[instrument.contract.terms.underlying] -= 1
         if instrument.contract.is_option:
-            self._option_keys -= Counter([self.rows["spot_key"].item(slot)])
+            spot_key, log = self.rows["spot_key"].item(slot), self.departures
+            self._option_keys[spot_key] -= 1
+            if not self._option_keys[spot_key]:
+                del self._option_keys[spot_key]
+            kernels.record_positions(self.rows[slot:], 1, self._session, log.room_for(1), log.used)
+            log.used += 1
         if instrument.listing == FLEXIBLE:
             self._flexible.remove(instrument)
         if last is not instrument:

@@ -1,15 +1,18 @@
 """The risk of positions in reais, in units that add up across strikes and maturities."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from pregao.data.arrays import Floats, Records
+from pregao.data.arrays import Bools, Floats, Ints, Records
 from pregao.data.calendars.calendar import BUSINESS_DAYS_A_YEAR
 from pregao.data.contracts.terms import Underlying
-from pregao.engine.broker.fills import BASIS_POINT
 from pregao.engine.pricing.black import POINT, black_values
 from pregao.engine.view.day import Day
+
+Positions = Mapping[str, Any]
+"""Arrays by the names of the book's fields."""
 
 
 class Greeks(NamedTuple):
@@ -25,34 +28,44 @@ class Greeks(NamedTuple):
     """Reais gained when the DI curve rises one basis point, at the same spot."""
 
 
-def position_greeks(rows: Records, day: Day) -> Floats:
-    """One line for each field of `Greeks`, one column a row of the book."""
-    greeks = np.zeros((len(Greeks._fields), len(rows)))
+def book_greeks(rows: Records, day: Day) -> Greeks:
+    positions = {name: rows[name].copy() for name in rows.dtype.names or ()}
+    on_the_curve = (rows["sign"] == 0) & follows_the_curve(rows["underlying"])
+    if on_the_curve.any():
+        positions["discount"][on_the_curve] = day.curve.discount(rows["days"][on_the_curve])
+    return Greeks(*position_greeks(positions).sum(axis=1).tolist())
+
+
+def follows_the_curve(underlying: Ints) -> Bools:
+    follows: Bools = (underlying != Underlying.OTHER) & (underlying != Underlying.DOLLAR_COUPON)
+    return follows
+
+
+def position_greeks(positions: Positions) -> Floats:
+    """One line for each field of `Greeks`. NaN where a forward or a discount factor is unknown."""
+    scale, underlying = positions["quantity"] * positions["point_value"], positions["underlying"]
+    greeks = np.zeros((len(Greeks._fields), len(scale)))
     delta, gamma, vega, theta, dv01 = greeks
-    scale, underlying = rows["quantity"] * rows["point_value"], rows["underlying"]
-    is_option, value = rows["sign"] != 0, scale * rows["mark"]
-    delta[:] = np.where(underlying == Underlying.DI_RATE, 0.0, value * POINT)
-    # What the positions gain when the discount factor to their expiry falls by a share of itself.
-    lent = np.where(underlying == Underlying.DI_RATE, -value, value)
-    lent[(underlying == Underlying.OTHER) | (underlying == Underlying.DOLLAR_COUPON)] = 0.0
+    is_option, is_di1 = positions["sign"] != 0, underlying == Underlying.DI_RATE
+    value = scale * positions["mark"]
+    delta[:] = np.where(is_di1, 0.0, value * POINT)
+    # What a position gains when the discount factor to its expiry falls by a share of itself.
+    borrowed = np.where(is_di1, -value, value)
     if is_option.any():
-        options, size = rows[is_option], scale[is_option]
-        forward = options["forward"].copy()
-        unit = black_values(
-            options["sign"].astype(float),
+        size, forward = scale[is_option], positions["forward"][is_option]
+        price, slope, curvature, per_point, per_day, _ = black_values(
+            positions["sign"][is_option].astype(float),
             forward,
-            options["strike"].copy(),
-            options["days"] / BUSINESS_DAYS_A_YEAR,
-            np.nan_to_num(options["volatility"]),
-            options["discount"].copy(),
+            positions["strike"][is_option],
+            positions["days"][is_option] / BUSINESS_DAYS_A_YEAR,
+            np.where(np.isnan(forward), np.nan, np.nan_to_num(positions["volatility"][is_option])),
+            positions["discount"][is_option],
         )
-        delta[is_option] = size * unit[1] * forward * POINT
-        gamma[is_option] = size * unit[2] * (forward * POINT) ** 2
-        vega[is_option], theta[is_option] = size * unit[3], size * unit[4]
-        lent[is_option] = size * (unit[1] * forward - unit[0])
-    if lent.any():
-        days = np.maximum(rows["days"], 1)
-        dv01[:] = (
-            lent * rows["days"] / BUSINESS_DAYS_A_YEAR / (1 + day.curve.rate(days)) * BASIS_POINT
-        )
+        delta[is_option] = size * slope * forward * POINT
+        gamma[is_option] = size * curvature * (forward * POINT) ** 2
+        vega[is_option], theta[is_option] = size * per_point, size * per_day
+        borrowed[is_option] = size * (slope * forward - price)
+    rated = follows_the_curve(underlying) & (positions["days"] > 0)
+    years = positions["days"][rated] / BUSINESS_DAYS_A_YEAR
+    dv01[rated] = borrowed[rated] * years * positions["discount"][rated] ** (1 / years) * 1e-4
     return greeks

@@ -34,14 +34,15 @@ def run(
     as_json: AsJson = False,
 ) -> None:
     """Run scenarios and store their results."""
-    from pregao.engine.running.runner import execute, store_timed
+    from pregao.engine.running.api import store_runs
+    from pregao.engine.running.runner import execute
     from pregao.engine.scenario.scenario import load_scenario
 
     overrides = parse_overrides(settings, market)
     runs = []
     for scenario in [load_scenario(path, overrides) for path in scenarios]:
         finished, _ = execute(scenario)
-        store_timed(finished, results)
+        store_runs([finished], results)
         runs.append(finished)
         if finished.status == "failed":
             typer.echo(finished.info["error"], err=True)

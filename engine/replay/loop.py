@@ -10,6 +10,7 @@ from pregao.engine.view.clock import Clock
 from pregao.engine.view.day import Day
 
 RunStatus = Literal["completed", "ruined", "failed"]
+TOO_LATE = "the run had ended"
 
 # Hooks may answer a fill with an order, and that order's fill with another. Past this many rounds
 # in one session, what is left waits for the next.
@@ -22,11 +23,11 @@ class Replay:
         self.broker = broker
         self.sessions = sessions
         self.records: list[Record] = []
-        self._strategy = strategy
+        self.strategy = strategy
         self._session = Session(clock, broker, self.records)
 
     def run(self) -> RunStatus:
-        broker, strategy, session = self.broker, self._strategy, self._session
+        broker, strategy, session = self.broker, self.strategy, self._session
         status: RunStatus = "completed"
         for index in self.sessions:
             day = self.clock.advance_to(index)
@@ -41,7 +42,11 @@ class Replay:
             if broker.close_session(day).equity <= 0:
                 status = "ruined"
                 break
+        last_in_time = len(broker.orders.all)
         strategy.on_end(session)
+        for order in broker.orders.all[last_in_time:]:
+            if order.status == "open":
+                broker.orders.end(order, "rejected", TOO_LATE)
         return status
 
     def _answer_orders(self, day: Day) -> None:
@@ -58,8 +63,8 @@ class Replay:
         self.broker.events.clear()
         for event in events:
             if isinstance(event, Fill):
-                self._strategy.on_fill(self._session, event)
+                self.strategy.on_fill(self._session, event)
             elif isinstance(event, Rejection):
-                self._strategy.on_reject(self._session, event)
+                self.strategy.on_reject(self._session, event)
             else:
-                self._strategy.on_expiry(self._session, event)
+                self.strategy.on_expiry(self._session, event)

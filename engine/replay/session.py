@@ -11,7 +11,7 @@ from pregao.data.errors import InputError
 from pregao.engine.broker.book import Book
 from pregao.engine.broker.broker import Broker
 from pregao.engine.broker.events import OpenOrder
-from pregao.engine.broker.greeks import Greeks, position_greeks
+from pregao.engine.broker.greeks import Greeks, book_greeks
 from pregao.engine.broker.orders import whole_contracts
 from pregao.engine.view.clock import Clock
 from pregao.engine.view.instruments import FLEXIBLE
@@ -72,7 +72,7 @@ class Session(MarketView):
         if positions is not None:
             book = self._book_of(positions)
         book.require_forwards(day)
-        return Greeks(*position_greeks(book.open_rows, day).sum(axis=1).tolist())
+        return book_greeks(book.open_rows, day)
 
     # Orders
 

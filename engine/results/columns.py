@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import ArrayLike
 
+from pregao.data.arrays import Floats, Ints
 from pregao.data.store.database import MONEY
 
 if TYPE_CHECKING:
@@ -19,7 +20,7 @@ def money(cents: ArrayLike) -> pa.Array:
     return pa.Array.from_buffers(MONEY, len(low), [None, pa.py_buffer(words)])
 
 
-def cents_of(column: pa.ChunkedArray) -> "np.ndarray[tuple[int], np.dtype[np.int64]]":
+def cents_of(column: pa.ChunkedArray) -> Ints:
     array = column.combine_chunks()
     words = np.frombuffer(array.buffers()[1] or b"", np.int64)
     return words[2 * array.offset :: 2][: len(array)].copy()
@@ -27,6 +28,11 @@ def cents_of(column: pa.ChunkedArray) -> "np.ndarray[tuple[int], np.dtype[np.int
 
 def dates(day_numbers: ArrayLike) -> pa.Array:
     return pa.array(np.asarray(day_numbers).astype(np.int32)).cast(pa.date32())
+
+
+def reals(values: Floats) -> pa.Array:
+    """NaN becomes NULL."""
+    return pa.array(values, mask=np.isnan(values))
 
 
 def to_frame(table: pa.Table) -> "pd.DataFrame":

@@ -72,6 +72,10 @@ class Run:
         return self.table("positions")
 
     @property
+    def attribution(self) -> "pd.DataFrame":
+        return self.table("attribution")
+
+    @property
     def caveats(self) -> "pd.DataFrame":
         """What the result rests on besides the exchange's own numbers."""
         return self.table("caveats")

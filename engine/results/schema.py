@@ -6,6 +6,8 @@ import pyarrow as pa
 import sqlalchemy as sa
 
 from pregao.data.store.database import MONEY, StoreFormat, sql_table
+from pregao.engine.broker.greeks import Greeks
+from pregao.engine.results.attribution import CAUSES
 
 _TEXT, _DATE, _WHOLE, _REAL, _FLAG = pa.string(), pa.date32(), pa.int64(), pa.float64(), pa.bool_()
 _CONTRACT = {"ticker": _TEXT, "contract_id": _WHOLE}
@@ -27,6 +29,8 @@ _COLUMNS = {
         "strategy_source": _TEXT,
         "data_fingerprint": _TEXT,
         "version": _TEXT,
+        "sweep_id": _TEXT,
+        "parameters": _TEXT,
     },
     "contracts": {
         **_CONTRACT,
@@ -55,6 +59,7 @@ _COLUMNS = {
         "order_id": _WHOLE,
         "quantity": _WHOLE,
         "price": _REAL,
+        "notional": MONEY,
         "tag": _TEXT,
     },
     "expiries": {"date": _DATE, **_CONTRACT, "quantity": _WHOLE, "final_price": _REAL},
@@ -74,6 +79,7 @@ _COLUMNS = {
         "margin": MONEY,
         "margin_call": MONEY,
         "top_up": MONEY,
+        "cdi": _REAL,
     },
     "positions": {
         "date": _DATE,
@@ -83,9 +89,21 @@ _COLUMNS = {
         "value": MONEY,
         "stale": _FLAG,
         "volatility": _REAL,
+        **dict.fromkeys(Greeks._fields, _REAL),
     },
+    "attribution": {"date": _DATE, **_CONTRACT, **dict.fromkeys(("pnl", *CAUSES), MONEY)},
     "records": {"date": _DATE, "name": _TEXT, "value": _REAL},
     "caveats": {"code": _TEXT, "detail": _TEXT, "count": _WHOLE},
+    "files": {"path": _TEXT, "content": pa.binary()},
+    "windows": {
+        "train_start": _DATE,
+        "train_end": _DATE,
+        "test_start": _DATE,
+        "test_end": _DATE,
+        "parameters": _TEXT,
+        "train_score": _REAL,
+        "test_pnl": MONEY,
+    },
 }
 
 SCHEMAS: dict[str, pa.Schema] = {name: pa.schema(columns) for name, columns in _COLUMNS.items()}

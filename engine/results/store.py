@@ -1,43 +1,104 @@
 """Runs into and out of the results store."""
 
+import contextlib
+import re
+import time
+import uuid
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pyarrow as pa
 import sqlalchemy as sa
 
-from pregao.data.errors import InputError, did_you_mean
+from pregao.data.errors import InputError, StoreBusyError, did_you_mean
 from pregao.data.store.database import Database, insert_arrow, select_arrow
+from pregao.engine.results.columns import to_frame
 from pregao.engine.results.run import Run
 from pregao.engine.results.schema import RESULTS_FORMAT, SCHEMAS, TABLES
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 DEFAULT_RESULTS = "results.duckdb"
+RUNS = TABLES["runs"]
+
+_LISTED = "run_id name status pnl start_date end_date synthetic sweep_id parameters created_at"
 
 
-def save_run(run: Run, results: Path | str) -> None:
-    """In one transaction: the store gets the whole run or none of it."""
-    with Database(results, RESULTS_FORMAT).writing() as connection:
-        for name, rows in run.tables.items():
-            if rows.num_rows:
-                run_ids = pa.repeat(run.run_id, rows.num_rows)
-                insert_arrow(connection, name, rows.append_column("run_id", run_ids))
+def save_runs(runs: Sequence[Run], results: Path | str) -> str | None:
+    """In one transaction: the store gets all of the runs or nothing.
+
+    While another program holds the store they are kept aside, and the answer says so.
+    """
+    try:
+        _write(runs, results)
+    except StoreBusyError:
+        folder = _aside_folder(results)
+        folder.mkdir(exist_ok=True)
+        unfinished = folder / f"{time.time_ns()}-{uuid.uuid4().hex[:8]}.part"
+        _write(runs, unfinished)
+        unfinished.rename(unfinished.with_suffix(".duckdb"))
+        return (
+            f"{results} is open in another program, so the results wait in {folder}. "
+            "Pregão takes them in when it next finds the store free."
+        )
+    return None
+
+
+@contextlib.contextmanager
+def reading(results: Path | str) -> Iterator[sa.Connection]:
+    if _kept_aside(results):
+        with contextlib.suppress(StoreBusyError):
+            _write([], results, wait=False)
+    with Database(results, RESULTS_FORMAT).reading() as connection:
+        yield connection
 
 
 def load_run(run: str, results: Path | str = DEFAULT_RESULTS) -> Run:
     """By id, by the start of an id, or the newest run of that name."""
-    with Database(results, RESULTS_FORMAT).reading() as connection:
-        run_id = find_run_id(connection, run, results)
-        tables = {}
-        for name, table in TABLES.items():
-            columns = (table.c[column] for column in SCHEMAS[name].names)
-            tables[name] = select_arrow(
-                connection, sa.select(*columns).where(table.c.run_id == run_id)
-            )
+    for file in reversed(_kept_aside(results)):
+        with contextlib.suppress(InputError), reading(file) as connection:
+            return read_run(connection, find_run_id(connection, run, file))
+    with reading(results) as connection:
+        return read_run(connection, find_run_id(connection, run, results))
+
+
+def list_runs(
+    results: Path | str = DEFAULT_RESULTS, *, name: str | None = None, status: str | None = None
+) -> "pd.DataFrame":
+    """Oldest first. In `name`, `*` stands for any text."""
+    query = sa.select(*(RUNS.c[column] for column in _LISTED.split())).order_by(RUNS.c.created_at)
+    with reading(results) as connection:
+        runs = to_frame(select_arrow(connection, query))
+    if name is not None:
+        runs = runs[runs["name"].str.fullmatch(".*".join(map(re.escape, name.split("*"))))]
+    return (runs if status is None else runs[runs["status"] == status]).reset_index(drop=True)
+
+
+def delete_runs(run_ids: Sequence[str], results: Path | str = DEFAULT_RESULTS) -> None:
+    """By whole ids, from every table."""
+    wanted = [run_ids] if isinstance(run_ids, str) else list(run_ids)
+    with reading(results) as connection:
+        stored = set(connection.scalars(sa.select(RUNS.c.run_id)))
+    for unknown in set(wanted) - stored:
+        raise InputError(f"{results} has no run with the id '{unknown}'. `pregao runs` lists them.")
+    with Database(results, RESULTS_FORMAT).writing() as connection:
+        for table in TABLES.values():
+            connection.execute(table.delete().where(table.c.run_id.in_(wanted)))
+
+
+def read_run(connection: sa.Connection, run_id: str, names: Sequence[str] = (*TABLES,)) -> Run:
+    tables = {}
+    for name in names:
+        table = TABLES[name]
+        columns = (table.c[column] for column in SCHEMAS[name].names)
+        tables[name] = select_arrow(connection, sa.select(*columns).where(table.c.run_id == run_id))
     return Run(run_id, tables)
 
 
 def find_run_id(connection: sa.Connection, wanted: str, results: Path | str) -> str:
-    runs = TABLES["runs"]
-    query = sa.select(runs.c.run_id, runs.c.name).order_by(runs.c.created_at.desc())
+    query = sa.select(RUNS.c.run_id, RUNS.c.name).order_by(RUNS.c.created_at.desc())
     known: list[tuple[str, str]] = [(run_id, name) for run_id, name in connection.execute(query)]
     for run_id, name in known:
         if wanted in (run_id, name):
@@ -49,3 +110,44 @@ def find_run_id(connection: sa.Connection, wanted: str, results: Path | str) -> 
             "`pregao runs` lists them."
         )
     return by_start[0]
+
+
+def _write(runs: Sequence[Run], results: Path | str, *, wait: bool = True) -> None:
+    # Results that already wait show that the store is held for long.
+    wait = wait and not _kept_aside(results)
+    with Database(results, RESULTS_FORMAT, wait=wait).writing() as connection:
+        taken_in = _kept_aside(results)
+        for file in taken_in:
+            _take_in(connection, file)
+        _insert(connection, runs)
+    for file in taken_in:
+        file.unlink(missing_ok=True)
+    with contextlib.suppress(OSError):
+        _aside_folder(results).rmdir()
+
+
+def _insert(connection: sa.Connection, runs: Sequence[Run]) -> None:
+    for name in SCHEMAS:
+        parts = [
+            rows.append_column("run_id", pa.repeat(run.run_id, rows.num_rows))
+            for run in runs
+            if (rows := run.tables[name]).num_rows
+        ]
+        if parts:
+            insert_arrow(connection, name, pa.concat_tables(parts))
+
+
+def _take_in(connection: sa.Connection, file: Path) -> None:
+    """Skips the runs that came in before a crash could delete their file."""
+    stored = set(connection.scalars(sa.select(RUNS.c.run_id)))
+    with Database(file, RESULTS_FORMAT).reading() as aside:
+        new = [i for i in aside.scalars(sa.select(RUNS.c.run_id)).all() if i not in stored]
+        _insert(connection, [read_run(aside, run_id) for run_id in new])
+
+
+def _aside_folder(results: Path | str) -> Path:
+    return Path(f"{results}.pending")
+
+
+def _kept_aside(results: Path | str) -> list[Path]:
+    return sorted(_aside_folder(results).glob("*.duckdb"))

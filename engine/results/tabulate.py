@@ -9,13 +9,22 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import ArrayLike
 
+from pregao.data.calendars.days import day_number
+from pregao.data.contracts.terms import Underlying
 from pregao.engine.broker.broker import Close
+from pregao.engine.broker.events import Fill
+from pregao.engine.broker.greeks import Greeks, position_greeks
 from pregao.engine.broker.ledger import NO_INSTRUMENT, Line, next_scheduled_session
+from pregao.engine.broker.money import to_cents
 from pregao.engine.replay.loop import Replay
-from pregao.engine.results.columns import dates, money
+from pregao.engine.results import attribution
+from pregao.engine.results.columns import dates, money, reals
+from pregao.engine.results.history import Arrays, History
 from pregao.engine.results.schema import SCHEMAS
 
 Columns = dict[str, Any]
+
+_GROUPS = {"fee": attribution.FEE, "interest": attribution.INTEREST}
 
 
 class Tabulator:
@@ -25,7 +34,9 @@ class Tabulator:
         self._days = replay.clock.market.quotes.days
         self._instruments = replay.clock.instruments.all
         self._tickers = pa.array([each.contract.ticker for each in self._instruments], pa.string())
-        self._closed = replay.sessions[: len(replay.broker.closes)]
+        self._history = History(replay)
+        self._closed = self._history.closed
+        self._lines = self._closed_lines()
 
     def tables(self) -> dict[str, pa.Table]:
         """Only sessions that closed: a failed run's last, broken session is left out."""
@@ -37,13 +48,14 @@ class Tabulator:
             "ledger": self._ledger(),
             "daily": self._daily(),
             "positions": self._positions(),
+            "attribution": self._attribution(),
             "records": self._records(),
             "caveats": self._caveats(),
         }
         tables = {name: pa.table(values, SCHEMAS[name]) for name, values in columns.items()}
         if self._replay.clock.day.index not in self._closed:
             is_closed = pc.field("date") < self._replay.clock.day.date
-            for name in ("orders", "fills", "expiries", "ledger", "records"):
+            for name in ("orders", "fills", "expiries", "records"):
                 tables[name] = tables[name].filter(is_closed)
         return tables
 
@@ -92,8 +104,18 @@ class Tabulator:
         return {
             **self._named(execution.filled_instruments),
             **_attributes(execution.fills, ("date", "order_id", "quantity", "price")),
+            "notional": money(
+                list(map(self._notional, execution.fills, execution.filled_instruments))
+            ),
             "tag": _tags(execution.fills),
         }
+
+    def _notional(self, fill: Fill, instrument: int) -> int:
+        contract = self._instruments[instrument].contract
+        amount = abs(fill.quantity * fill.price) * contract.point_value(fill.date)
+        if contract.terms.underlying is Underlying.DOLLAR_COUPON:
+            amount *= self._history.market.series.ptax_before(day_number(fill.date))
+        return to_cents(amount)
 
     def _expiries(self) -> Columns:
         expiries = self._broker.expiries
@@ -101,26 +123,33 @@ class Tabulator:
             [expiry for _, expiry in expiries], ("date", "quantity", "final_price")
         )
 
-    def _ledger(self) -> Columns:
+    def _closed_lines(self) -> Arrays:
+        """The whole ledger in session order. `posted` is a line's index in the list, from 1."""
         carried, lines = self._broker.ledger.carried.records, self._broker.ledger.lines
-        posted = _attributes(lines, Line._fields)
         pay_days = np.zeros(len(self._days), np.int64)
         for session in self._replay.sessions:
             pay_days[session] = next_scheduled_session(self._days.item(session))
+        posted = _attributes(lines, ("session", "settles_on", "instrument", "cents"))
+        posted |= {"group": [_group(line) for line in lines], "posted": range(1, len(lines) + 1)}
+        of_carried = {name: carried[name] for name in ("session", "instrument", "cents")} | {
+            "settles_on": pay_days[carried["session"]],
+            "group": np.full(len(carried), attribution.CARRIED),
+            "posted": np.zeros(len(carried), np.int64),
+        }
+        joined = {n: np.append(of_carried[n], np.array(posted[n], np.int64)) for n in posted}
+        order = np.argsort(joined["session"], kind="stable")
+        order = order[joined["session"][order] < self._closed.stop]
+        return {name: values[order] for name, values in joined.items()}
 
-        def joined(name: str, of_carried: Any) -> Any:
-            return np.concatenate([of_carried, np.array(posted[name], np.int64)])
-
-        sessions = joined("session", carried["session"])
-        order = np.argsort(sessions, kind="stable")
-        text_rows = np.maximum(order - len(carried) + 1, 0)
+    def _ledger(self) -> Columns:
+        lines, texts = self._lines, _attributes(self._broker.ledger.lines, ("kind", "component"))
         return {
-            **self._dated(sessions[order]),
-            **self._named(joined("instrument", carried["instrument"])[order]),
-            "settles_on": dates(joined("settles_on", pay_days[carried["session"]])[order]),
-            "kind": pa.array(["adjustment", *posted["kind"]]).take(text_rows),
-            "component": pa.array(["carried", *map(str, posted["component"])]).take(text_rows),
-            "amount": money(joined("cents", carried["cents"])[order]),
+            **self._dated(lines["session"]),
+            **self._named(lines["instrument"]),
+            "settles_on": dates(lines["settles_on"]),
+            "kind": pa.array(["adjustment", *texts["kind"]]).take(lines["posted"]),
+            "component": pa.array(["carried", *map(str, texts["component"])]).take(lines["posted"]),
+            "amount": money(lines["cents"]),
         }
 
     def _daily(self) -> Columns:
@@ -128,18 +157,33 @@ class Tabulator:
         cents = dict(zip(Close._fields, closes.T, strict=True))
         change = np.diff(cents["equity"], prepend=self._broker.rules.capital_cents)
         cents["pnl"] = change - cents["top_up"]
-        return self._dated(self._closed) | {name: money(values) for name, values in cents.items()}
+        return {
+            **self._dated(self._closed),
+            **{name: money(values) for name, values in cents.items()},
+            "cdi": reals(self._history.cdi_growth[self._closed.start :] - 1),
+        }
 
     def _positions(self) -> Columns:
-        log = self._broker.book.closing.records
+        rows = self._history.positions
         return {
-            **self._dated(log["session"]),
-            **self._named(log["instrument"]),
-            "quantity": log["quantity"].copy(),
-            "mark": log["mark"].copy(),
-            "value": money(log["value_cents"]),
-            "stale": log["stale"] != 0,
-            "volatility": pa.array(log["volatility"].copy(), from_pandas=True),
+            **self._dated(rows["session"]),
+            **self._named(rows["instrument"]),
+            "quantity": rows["quantity"],
+            "mark": rows["mark"],
+            "value": money(rows["value_cents"]),
+            "stale": rows["stale"] != 0,
+            "volatility": reals(rows["volatility"]),
+            **dict(zip(Greeks._fields, map(reals, position_greeks(rows)), strict=True)),
+        }
+
+    def _attribution(self) -> Columns:
+        parts = attribution.attribute(
+            self._history, self._lines, self._broker.book.departures.records
+        )
+        return {
+            **self._dated(parts.pop("session")),
+            **self._named(parts.pop("instrument")),
+            **{name: money(cents) for name, cents in parts.items()},
         }
 
     def _records(self) -> Columns:
@@ -156,6 +200,12 @@ class Tabulator:
             "detail": [detail for _, detail in counts],
             "count": list(counts.values()),
         }
+
+
+def _group(line: Line) -> int:
+    if line.kind == "adjustment" and line.component != "trade":
+        return attribution.CARRIED
+    return _GROUPS.get(line.kind, attribution.TRADED)
 
 
 def _attributes(objects: Sequence[Any], names: Sequence[str]) -> Columns:

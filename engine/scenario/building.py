@@ -11,8 +11,10 @@ from pregao.engine.document import Key
 from pregao.engine.plugins import find_class
 from pregao.engine.replay.strategy import Strategy, parameter_model
 from pregao.engine.scenario.scenario import Scenario
+from pregao.engine.user_files import note_file
 
 STRATEGY_GROUP = "pregao.strategies"
+_LARGEST_KEPT_FILE_BYTES = 10_000_000
 
 
 def build_strategy(scenario: Scenario) -> Strategy:
@@ -23,7 +25,9 @@ def build_strategy(scenario: Scenario) -> Strategy:
     strategy: Strategy = _instance(scenario, key, cls, named.params)
     for name in strategy.parameters():
         if isinstance(value := getattr(strategy, name, None), Path):
-            setattr(strategy, name, scenario.path(value))
+            setattr(strategy, name, path := scenario.path(value))
+            if path.is_file() and path.stat().st_size <= _LARGEST_KEPT_FILE_BYTES:
+                note_file(path, path.read_bytes())
     return strategy
 
 

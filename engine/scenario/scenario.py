@@ -45,11 +45,13 @@ class Scenario:
     def overridden(self, overrides: Mapping[str, Any]) -> "Scenario":
         return _validated(_with_overrides(self.document, overrides), self.folder)
 
+    def at(self, point: Mapping[str, Any]) -> "Scenario":
+        """One run of the sweep."""
+        return self.overridden({**point, "sweep": {}, "walk_forward": None})
+
     def as_yaml(self) -> str:
         """With every default written out, so that a later version reads the same settings."""
-        data = self.settings.model_dump(
-            mode="json", exclude_none=True, exclude={"sweep"}, fallback=repr
-        )
+        data = self.settings.model_dump(mode="json", exclude_none=True, fallback=repr)
         yaml, text = YAML(typ="safe", pure=True), io.StringIO()
         yaml.default_flow_style = False
         yaml.representer.sort_base_mapping_type_on_output = False
@@ -100,7 +102,7 @@ def _without_empty_sections(data: dict[str, Any]) -> dict[str, Any]:
     """A section whose lines are all commented out reads as null, and means its defaults."""
     for section in (data, data.get("broker"), data.get("strategy")):
         if isinstance(section, dict):
-            for name in ("broker", "fills", "contracts", "sweep", "params"):
+            for name in ("broker", "fills", "contracts", "sweep", "walk_forward", "params"):
                 if name in section and section[name] is None:
                     del section[name]
     return data

@@ -2,7 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
-from typing import Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
@@ -47,6 +47,16 @@ class DeclaredContract(Section):
         )
 
 
+class WalkForward(Section):
+    train: int = Field(ge=2)
+    """Sessions on which the sweep's values are compared."""
+    test: int = Field(ge=2)
+    """Sessions on which the best then runs."""
+    metric: Literal["sharpe", "sortino", "pnl"] = "sharpe"
+    expanding: bool = False
+    """Train from the scenario's start each time, not on a rolling window."""
+
+
 class ScenarioSettings(Section):
     name: str | None = Field(None, min_length=1)
     """By default, the file's name."""
@@ -62,8 +72,9 @@ class ScenarioSettings(Section):
     contracts: dict[str, DeclaredContract] = Field(default_factory=dict)
     """Roots of futures that are not built in."""
     strategy: Plugin
-    sweep: dict[str, list[Any]] = Field(default_factory=dict)
+    sweep: dict[str, Annotated[list[Any], Field(min_length=1)]] = Field(default_factory=dict)
     """Values to try for any keys, such as `strategy.params.quantity`."""
+    walk_forward: WalkForward | None = None
 
     @field_validator("strategy", mode="before", json_schema_input_type=Plugin | str)
     @classmethod
