@@ -121,8 +121,8 @@ def garman_kohlhagen(
 ) -> OptionValue:
     """As `black`, on a spot rate. Both rates are continuous, in decimals a year."""
     spots, times = positive("spot", spot), positive("years", years, or_zero=True)
-    domestic = np.asarray(domestic_rate, float)
-    carry = domestic - np.asarray(foreign_rate, float)
+    domestic = finite("domestic_rate", domestic_rate)
+    carry = domestic - finite("foreign_rate", foreign_rate)
     growth = np.exp(carry * times)
     value = black(kind, spots * growth, strike, times, volatility, np.exp(-domestic * times))
     exposure = value.delta * spots * growth
@@ -137,9 +137,10 @@ def garman_kohlhagen(
 def signs(kind: ArrayLike) -> Floats:
     kinds = np.asarray(kind)
     is_call = kinds == "call"
-    if not (is_call | (kinds == "put")).all():
-        raise InputError(f"An option's kind is 'call' or 'put', not {kind!r}.")
-    return np.where(is_call, 1.0, -1.0)
+    valid = is_call | (kinds == "put")
+    if not valid.all():
+        raise InputError(f"An option's kind is 'call' or 'put', not {kinds[~valid].item(0)!r}.")
+    return np.asarray(2.0 * is_call - 1.0)
 
 
 def positive(name: str, values: ArrayLike, *, or_zero: bool = False) -> Floats:
@@ -148,6 +149,13 @@ def positive(name: str, values: ArrayLike, *, or_zero: bool = False) -> Floats:
     if not valid.all():
         bound = "zero or more" if or_zero else "more than zero"
         raise InputError(f"`{name}` must be finite and {bound}; got {array[~valid][0]}.")
+    return array
+
+
+def finite(name: str, values: ArrayLike) -> Floats:
+    array = np.asarray(values, float)
+    if not np.isfinite(array).all():
+        raise InputError(f"`{name}` must be finite; got {array[~np.isfinite(array)][0]}.")
     return array
 
 

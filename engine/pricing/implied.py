@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 from pregao.data.arrays import Floats
 from pregao.data.errors import InputError
 from pregao.data.jit import kernel
-from pregao.engine.pricing.black import flattened, normal_cdf, positive, signs
+from pregao.engine.pricing.black import flattened, positive, signs
+from pregao.engine.pricing.deviation import solve_deviation, solve_deviations
 
 REASONS = np.array(
     [
@@ -22,6 +23,7 @@ REASONS = np.array(
     dtype=object,
 )
 SOLVED, _NO_PRICE, _EXPIRED, _TOO_LOW, _TOO_HIGH = range(len(REASONS))
+_BATCH = 256
 
 
 class NoImpliedVolatilityError(InputError):
@@ -36,50 +38,36 @@ class ImpliedVolatilities(NamedTuple):
 
 
 @kernel
+def _normalised(
+    sign: float, price: float, forward: float, strike: float, years: float, discount: float
+) -> tuple[float, float, int]:
+    """The time value over sqrt(F K), |ln(F / K)|, and an index into `REASONS`."""
+    if math.isnan(price):
+        return math.nan, math.nan, _NO_PRICE
+    if years <= 0:
+        return math.nan, math.nan, _EXPIRED
+    intrinsic = max(sign * (forward - strike), 0.0)
+    time_value = price / discount - intrinsic
+    # By parity, the time value is the price of a call on the lower number struck at the higher.
+    lower, higher = min(forward, strike), max(forward, strike)
+    if time_value <= 1e-15 * intrinsic + 1e-290 * higher:
+        return math.nan, math.nan, _TOO_LOW
+    if not time_value < lower:
+        return math.nan, math.nan, _TOO_HIGH
+    excess = (higher - lower) / lower
+    distance = math.log(1 + excess) if excess > 0.01 else math.log1p(excess)
+    return time_value / (lower * math.sqrt(1 + excess)), distance, SOLVED
+
+
+@kernel
 def solve_volatility(
     sign: float, price: float, forward: float, strike: float, years: float, discount: float
 ) -> tuple[float, int]:
     """The volatility, and an index into `REASONS`."""
-    if math.isnan(price):
-        return math.nan, _NO_PRICE
-    if years <= 0:
-        return math.nan, _EXPIRED
-    intrinsic = max(sign * (forward - strike), 0.0)
-    time_value = price / discount - intrinsic
-    if time_value <= 1e-15 * intrinsic + 1e-290:
-        return math.nan, _TOO_LOW
-    # By parity, the time value is the price of a call on the lower number struck at the higher.
-    lower, higher = min(forward, strike), max(forward, strike)
-    if time_value >= lower:
-        return math.nan, _TOO_HIGH
-    return _deviation(time_value / lower, higher / lower) / math.sqrt(years), SOLVED
-
-
-@kernel
-def _deviation(target: float, ratio: float) -> float:
-    """Solve N(d1) - ratio N(d2) = target for s, by Householder steps on the logarithm."""
-    distance = math.log(ratio)
-    s = distance / math.sqrt(-2 * math.log(target)) + math.sqrt(2 * math.pi) * target
-    low, high = 0.0, math.inf
-    for _ in range(100):
-        d1 = s / 2 - distance / s
-        value = normal_cdf(d1) - ratio * normal_cdf(d1 - s)
-        if value > target:
-            high = s
-        else:
-            low = s
-        step = math.nan
-        if value > 0:
-            slope = math.exp(-0.5 * d1 * d1) / (math.sqrt(2 * math.pi) * value)
-            bend = d1 * (d1 - s) / s
-            second = bend - slope
-            third = second * (second - slope) - 3 * (distance / (s * s)) ** 2 - 0.25
-            newton = math.log(target / value) / slope
-            step = newton * (1 + second * newton / 2) / (1 + newton * (second + third * newton / 6))
-            if abs(newton) < 1e-4 * s:  # the error after this step is of fourth order
-                return s + step
-        s = s + step if low < s + step < high else min(2 * s, (low + high) / 2)
-    return s
+    value, distance, reason = _normalised(sign, price, forward, strike, years, discount)
+    if reason != SOLVED:
+        return math.nan, reason
+    return solve_deviation(value, distance) / math.sqrt(years), reason
 
 
 @kernel
@@ -87,10 +75,20 @@ def solve_volatilities(
     sign: Floats, price: Floats, forward: Floats, strike: Floats, years: Floats, discount: Floats
 ) -> tuple[Floats, NDArray[np.int8]]:
     volatility, reason = np.empty(len(sign)), np.empty(len(sign), np.int8)
-    for i in range(len(sign)):
-        volatility[i], reason[i] = solve_volatility(
-            sign[i], price[i], forward[i], strike[i], years[i], discount[i]
-        )
+    value, distance, deviation = np.empty(_BATCH), np.empty(_BATCH), np.empty(_BATCH)
+    for first in range(0, len(sign), _BATCH):
+        batch, count = range(first, min(first + _BATCH, len(sign))), 0
+        for i in batch:
+            value[count], distance[count], reason[i] = _normalised(
+                sign[i], price[i], forward[i], strike[i], years[i], discount[i]
+            )
+            count += reason[i] == SOLVED
+        solve_deviations(value, distance, deviation[:count])
+        count = 0
+        for i in batch:
+            is_solved = reason[i] == SOLVED
+            volatility[i] = deviation[count] / math.sqrt(years[i]) if is_solved else math.nan
+            count += is_solved
     return volatility, reason
 
 

@@ -5,6 +5,7 @@ import pytest
 import QuantLib
 from hypothesis import assume, given
 from hypothesis import strategies as st
+from scipy.integrate import quad
 
 from pregao.data import InputError
 from pregao.engine import (
@@ -12,8 +13,10 @@ from pregao.engine import (
     NoImpliedVolatilityError,
     black,
     garman_kohlhagen,
+    implied_volatilities,
     implied_volatility,
 )
+from pregao.engine.pricing.implied import solve_volatility
 
 kinds = st.sampled_from(["call", "put"])
 years = st.floats(1 / 252, 5)
@@ -71,6 +74,47 @@ def test_implied_volatility_inverts_the_price_far_into_the_wings(deviations, tim
     )
 
 
+def integrated_vega(strike, deviation):
+    """The time value on a forward of 1, with no subtraction to lose digits in."""
+    distance = math.log1p(strike - 1)
+
+    def vega(s):
+        return math.exp(-((distance / s) ** 2 + s * s / 4) / 2) * math.sqrt(strike / 2 / math.pi)
+
+    return quad(vega, 0, deviation, epsabs=0, epsrel=1e-13, limit=200)[0]
+
+
+@pytest.mark.parametrize("deviation", [1e-7, 3e-5, 1e-3, 0.0199, 0.0201, 0.3, 1, 2.5, 6])
+def test_implied_volatility_is_exact_from_the_idi_to_thirty_deviations_out(deviation):
+    strikes = np.exp(deviation * np.array([0, 0.01, 0.3, 1, 2, 3.1, 5, 10, 20, 30]))
+    prices = [integrated_vega(strike, deviation) for strike in strikes]
+    solved = implied_volatilities("call", prices, 1, strikes, 1).volatility
+    assert solved == pytest.approx(np.full(len(strikes), deviation), rel=2e-12, abs=0)
+
+
+def test_every_price_gets_a_volatility_that_reprices_it_or_a_reason():
+    rng, count = np.random.default_rng(3), 20_000
+    strike = np.exp(rng.normal(0, 1, count) * 10 ** rng.uniform(-9, 1, count))
+    share = np.where(
+        rng.random(count) < 0.5,
+        10 ** -(10 ** rng.uniform(-3, 2.5, count)),
+        1 - 10 ** rng.uniform(-17, 0, count),
+    )
+    price = np.where(rng.random(count) < 0.05, np.nan, share * np.minimum(strike, 1))
+    kind = np.where(strike > 1, "call", "put")
+    volatility, reason = implied_volatilities(kind, price, 1, strike, 1)
+    solved = reason == ""
+    assert (np.isfinite(volatility) == solved).all()
+    assert 0.85 < solved.mean() < 0.95
+    repriced = black(kind[solved], 1, strike[solved], 1, volatility[solved]).price
+    assert repriced == pytest.approx(price[solved], rel=1e-11, abs=1e-15)
+    one_by_one = [
+        solve_volatility(1.0 if k > 1 else -1.0, p, 1.0, k, 1.0, 1.0)[0]
+        for p, k in zip(price, strike, strict=True)
+    ]
+    np.testing.assert_array_equal(volatility, one_by_one)
+
+
 @pytest.mark.parametrize(
     ("price", "time", "reason"),
     [
@@ -91,6 +135,8 @@ def test_bad_inputs_are_named():
         black("call", 100, [90, 100], 1, [0.2, np.nan])
     with pytest.raises(InputError, match="'call' or 'put'"):
         black("C", 100, 100, 1, 0.2)
+    with pytest.raises(InputError, match="`foreign_rate`"):
+        garman_kohlhagen("call", 100, 100, 1, 0.2, 0.1, np.nan)
 
 
 def test_the_curve_is_flat_forward():
