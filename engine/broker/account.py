@@ -1,14 +1,14 @@
 """Whether the account can afford its positions, and the ones that it asks for."""
 
-import math
+from collections import Counter
 from collections.abc import Iterable
 
-from pregao.data.errors import InputError
 from pregao.engine.broker.book import Book
 from pregao.engine.broker.ledger import Ledger
 from pregao.engine.broker.margin.model import BookMargin
 from pregao.engine.broker.matching import Trade
 from pregao.engine.broker.money import to_cents
+from pregao.engine.view.instruments import Instrument
 
 
 class Account:
@@ -38,27 +38,25 @@ class Account:
         margin = self.margin
         return max(margin - self._ledger.funds, 0) if margin else 0
 
-    def take(self, trades: list[Trade]) -> None:
-        """Move the positions without asking."""
-        self._move(trades, 1)
-        self._margin = None
+    def take_together(self, trades: list[Trade], cents: int) -> bool:
+        """Move the positions if the funds, with the trades' own cash, cover the new margin.
 
-    def take_if_covered(self, trades: list[Trade], cents: int) -> bool:
-        """Move the positions if the funds, with the trades' own cash, cover the new margin."""
+        Trades that only close positions also pass, unless they leave more margin than before.
+        """
         self._move(trades, 1)
-        margin = self._margin_of_book()
-        if self._ledger.funds + cents < margin:
+        after = self._margin_of_book()
+        if self._ledger.funds + cents < after:
             self._move(trades, -1)
-            return False
-        self._margin = margin
+            if not self._only_close(trades) or after > self.margin:
+                return False
+            self._move(trades, 1)
+        self._margin = after
         return True
 
     def take_or_refuse(self, trades: list[Trade], cents: int) -> str | None:
-        """As `take_if_covered`, but what reduces risk always passes. Returns why it did not."""
-        book, before, funds = self._book, self.margin, self._ledger.funds + cents
-        only_closes = all(
-            0 < -t.quantity / (book.quantity(t.instrument) or math.inf) <= 1 for t in trades
-        )
+        """One order, which also passes if it lowers the margin. Returns why it did not."""
+        before, funds = self.margin, self._ledger.funds + cents
+        only_closes = self._only_close(trades)
         self._move(trades, 1)
         after = self._margin_of_book()
         # A premium can cost more than the margin that it frees: that is no relief.
@@ -73,6 +71,15 @@ class Account:
             return f"the premium of R${-cents / 100:,.2f} is more than the account's funds"
         return f"it needs R${after / 100:,.2f} of margin, and the account has R${funds / 100:,.2f}"
 
+    def _only_close(self, trades: list[Trade]) -> bool:
+        closed = Counter[Instrument]()
+        for trade in trades:
+            held = self._book.quantity(trade.instrument)
+            closed[trade.instrument] += abs(trade.quantity)
+            if held * trade.quantity >= 0 or closed[trade.instrument] > abs(held):
+                return False
+        return True
+
     def _move(self, trades: Iterable[Trade], direction: int) -> None:
         quantities, slots = self._book.quantities, self._book.slots
         for trade in trades:
@@ -81,7 +88,4 @@ class Account:
     def _margin_of_book(self) -> int:
         if self._model is None or not self._book.count:
             return 0
-        reais = self._model.reais(self._book)
-        if not 0 <= reais < 1e15:
-            raise InputError(f"The margin model answered {reais}. Return zero or more reais.")
-        return to_cents(reais)
+        return to_cents(self._model.reais(self._book))

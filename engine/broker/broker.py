@@ -6,13 +6,12 @@ from typing import Literal, NamedTuple
 
 from pregao.data.calendars.days import day_number
 from pregao.data.contracts.correction import daily_factor
-from pregao.data.errors import InputError
 from pregao.engine.broker.account import Account
 from pregao.engine.broker.book import Book
 from pregao.engine.broker.conversion import CONVERSION_DATES, convert_positions
 from pregao.engine.broker.events import Event, Expiry
 from pregao.engine.broker.execution import Execution
-from pregao.engine.broker.fees.model import Activity, FeeModel
+from pregao.engine.broker.fees.model import BookFees
 from pregao.engine.broker.fills import FillModel
 from pregao.engine.broker.ledger import NO_INSTRUMENT, Ledger
 from pregao.engine.broker.margin.model import BookMargin
@@ -22,6 +21,7 @@ from pregao.engine.broker.orders import Leg, Orders
 from pregao.engine.broker.settlement import Settlement
 from pregao.engine.view.clock import Clock
 from pregao.engine.view.day import Day
+from pregao.engine.view.instruments import Instrument
 from pregao.engine.view.market_view import MarketView
 
 OnMarginCall = Literal["liquidate", "top_up", "record"]
@@ -33,7 +33,7 @@ class BrokerRules:
     capital_cents: int
     same_session: bool
     fills: FillModel
-    fees: FeeModel | None
+    fees: BookFees | None
     margin: BookMargin | None
     on_margin_call: OnMarginCall
     earns_cdi: bool
@@ -61,12 +61,10 @@ class Broker:
         self.closes: list[Close] = []
         self.expiries: list[tuple[int, Expiry]] = []
         """Each with its instrument's number."""
-        self._instruments = clock.instruments
-        self._market = MarketView(clock)
         self._settlement = Settlement(self.book, self.ledger)
         self.execution = Execution(
             self.orders,
-            Matcher(rules.fills, self._market),
+            Matcher(rules.fills, MarketView(clock)),
             self.book,
             self.account,
             self._settlement,
@@ -74,7 +72,7 @@ class Broker:
         )
         self._previous = clock.day.date
         self._conversions = [day for day in CONVERSION_DATES if day > self._previous]
-        self._fills_charged = self._expiries_charged = 0
+        self._expired_today: list[tuple[Instrument, Expiry]] = []
 
     def open_session(self, day: Day) -> None:
         """Settle what was carried overnight, fill the orders that waited, and expire."""
@@ -91,7 +89,8 @@ class Broker:
         self.account.marks_changed()
         if self.orders.open:
             self.execution.fill_open_orders(day)
-        for instrument, expiry in self._settlement.expire(day):
+        self._expired_today = self._settlement.expire(day)
+        for instrument, expiry in self._expired_today:
             self.expiries.append((instrument.number, expiry))
             self.events.append(expiry)
             self.account.marks_changed()
@@ -100,8 +99,10 @@ class Broker:
 
     def close_session(self, day: Day) -> Close:
         """Charge the day's fees, call margin, and record the account."""
+        fills = self.execution.fills_today
         if self.rules.fees is not None:
-            self._charge_fees(self.rules.fees, day)
+            self.rules.fees.post(day, fills, self._expired_today, self.book, self.ledger)
+        fills.clear()
         call = self.account.shortfall
         top_up = call if self.rules.on_margin_call == "top_up" else 0
         if top_up:
@@ -127,22 +128,3 @@ class Broker:
             leg = Leg(instrument.contract.ticker, instrument, quantity, quantity)
             self.orders.place([leg], tag=LIQUIDATION_TAG).forced = True
         self.execution.fill_open_orders(day)
-
-    def _charge_fees(self, model: FeeModel, day: Day) -> None:
-        fills = tuple(self.execution.fills[self._fills_charged :])
-        expiries = tuple([expiry for _, expiry in self.expiries[self._expiries_charged :]])
-        self._fills_charged += len(fills)
-        self._expiries_charged += len(expiries)
-        for charge in model.charges(Activity(self._market, fills, expiries, self.book)):
-            ticker, component, amount, settles_on, estimated = charge
-            instrument = self._instruments.find(ticker, day.number)
-            if instrument is None or not abs(amount) < 1e15 or (settles_on or day.date) < day.date:
-                raise InputError(
-                    f"The fee model answered {charge}. A charge needs a known ticker, "
-                    "a finite amount, and a day that is not in the past."
-                )
-            due = None if settles_on is None else day_number(settles_on)
-            self.ledger.post("fee", component, instrument.number, -to_cents(amount), due)
-            if estimated and amount:
-                detail = f"The {component} fee on {instrument.contract.root} is an estimate."
-                day.caveats.add("estimated_fees", detail)

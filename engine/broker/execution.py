@@ -7,7 +7,7 @@ from pregao.engine.broker.matching import Matcher, Refusal, Trade, too_large
 from pregao.engine.broker.orders import Order, Orders
 from pregao.engine.broker.settlement import Settlement
 from pregao.engine.view.day import Day
-from pregao.engine.view.instruments import FLEXIBLE
+from pregao.engine.view.instruments import FLEXIBLE, Instrument
 
 _Match = tuple[Order, list[Trade], list[int]]
 """An order, its trades, and the cents that each brings."""
@@ -31,6 +31,7 @@ class Execution:
         self._events = events
         self.fills: list[Fill] = []
         self.filled_instruments: list[int] = []
+        self.fills_today: list[tuple[Instrument, Fill]] = []
 
     def fill_open_orders(self, day: Day) -> None:
         """Try each open order once a session.
@@ -44,14 +45,12 @@ class Execution:
         self._book.value_new_options(day)
         every_trade = [trade for _, trades, _ in matches for trade in trades]
         total_cents = sum([sum(cents) for _, _, cents in matches])
-        all_covered = self._account.take_if_covered(every_trade, total_cents)
+        together = self._account.take_together(every_trade, total_cents)
         for order, trades, cents in matches:
-            if not all_covered:
-                if order.forced:
-                    self._account.take(trades)
-                elif refusal := self._account.take_or_refuse(trades, sum(cents)):
-                    self._orders.end(order, "rejected", refusal)
-                    continue
+            if not together and (refusal := self._account.take_or_refuse(trades, sum(cents))):
+                self._matcher.give_back(trades)
+                self._orders.end(order, "rejected", refusal)
+                continue
             self._complete(order, trades, cents, day)
         book = self._book
         for trade in every_trade:
@@ -83,6 +82,7 @@ class Execution:
             fill = Fill(order.id, day.date, instrument.contract.ticker, quantity, price, order.tag)
             self.fills.append(fill)
             self.filled_instruments.append(instrument.number)
+            self.fills_today.append((instrument, fill))
             self._events.append(fill)
             if not quote.volume or quote.settlement is None:
                 _note_what_the_fill_rests_on(trade, day)

@@ -1,15 +1,17 @@
 """The price at which the market takes an order, and how much of it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal, NamedTuple, Protocol, runtime_checkable
 
 from pregao.data.calendars.calendar import BUSINESS_DAYS_A_YEAR, business_days
 from pregao.data.contracts.pu import ddi_pu, ddi_rate, di1_pu, di1_rate
 from pregao.data.contracts.terms import Contract, Underlying
+from pregao.data.errors import InputError
 from pregao.data.market.listings import SIGNS
 from pregao.data.market.quotes import Quote
+from pregao.engine.broker.answers import finite_number
 from pregao.engine.pricing.black import POINT, black_price
 from pregao.engine.pricing.implied import SOLVED, solve_volatility
 from pregao.engine.view.market_view import MarketView
@@ -79,6 +81,44 @@ class QuoteFills:
                 contract, price, side * self.volatility_points * POINT, market
             )
         return round(slipped, 8)
+
+
+class UsersFills:
+    """A user's model, with its answers checked."""
+
+    def __init__(self, model: FillModel) -> None:
+        self._model = model
+
+    def offer(
+        self, contract: Contract, quote: Quote, quantity: int, market: MarketView
+    ) -> Offer | str:
+        offer: object = self._model.offer(contract, quote, quantity, market)
+        if isinstance(offer, str):
+            return offer
+        if isinstance(offer, Offer):
+            price, lot = finite_number(offer.price), finite_number(offer.lot) or 0.0
+            available = 0.0 if offer.available is None else finite_number(offer.available)
+            is_signed = contract.terms.underlying is Underlying.OTHER
+            has_sizes = available is not None and lot >= 1 and lot.is_integer()
+            if price is not None and (price >= 0 or is_signed) and has_sizes:
+                most = None if offer.available is None else int(offer.available)
+                return Offer(price, most, int(lot))
+        raise InputError(
+            f"The fill model answered {offer!r} for {contract.ticker}. Return an `Offer` with a "
+            "price of zero or more, a finite `available` and a whole lot, or a reason as text."
+        )
+
+
+def at_the_close(model: FillModel) -> FillModel:
+    """The same model, with the settlement in place of a price from earlier in the session."""
+    if not isinstance(model, QuoteFills):
+        return model
+    earlier = ("open", "average")
+    return replace(
+        model,
+        price="settlement" if model.price in earlier else model.price,
+        option_price="settlement" if model.option_price in earlier else model.option_price,
+    )
 
 
 def pu_at(contract: Contract, rate: float, on: date) -> float:

@@ -1,11 +1,9 @@
 """What each open order would trade today, before the account is asked whether it can."""
 
-import math
 from typing import NamedTuple
 
-from pregao.data.errors import InputError
 from pregao.data.market.quotes import Quote
-from pregao.engine.broker.fills import FillModel, pu_at
+from pregao.engine.broker.fills import FillModel, at_the_close, pu_at
 from pregao.engine.broker.orders import Leg, Order, Status
 from pregao.engine.view.day import Day
 from pregao.engine.view.instruments import Instrument
@@ -30,6 +28,7 @@ class Refusal(NamedTuple):
 class Matcher:
     def __init__(self, model: FillModel, market: MarketView) -> None:
         self._model = model
+        self._closing_model = at_the_close(model)
         self._market = market
         self._taken: dict[Instrument, int] = {}
         self._taken_in = -1
@@ -50,6 +49,11 @@ class Matcher:
             )
         return trades
 
+    def give_back(self, trades: list[Trade]) -> None:
+        """The account refused them, so they take none of the session's volume."""
+        for trade in trades:
+            self._taken[trade.instrument] -= abs(trade.quantity)
+
     def _match_leg(self, order: Order, leg: Leg, day: Day) -> Trade | Refusal:
         instrument, quantity = leg.instrument, leg.remaining
         assert instrument
@@ -60,15 +64,11 @@ class Matcher:
         quote = instrument.quote(day)
         if quote is None or (quote.price is None and not contract.is_option):
             return Refusal("rejected", f"{leg.ticker} has no price in the session")
-        offer = self._model.offer(contract, quote, quantity, self._market)
+        model = self._closing_model if order.forced else self._model
+        offer = model.offer(contract, quote, quantity, self._market)
         if isinstance(offer, str):
             return Refusal("rejected", f"{leg.ticker} {offer}")
         price, available, lot = offer
-        if not math.isfinite(price) or lot < 1:
-            raise InputError(
-                f"The fill model offered {offer} for {leg.ticker}. "
-                "Return a finite price and a lot of one or more, or a reason as text."
-            )
         if order.limit is not None or order.limit_rate is not None:
             within_limit = _within_limit(order, instrument, quote, price, day)
             if within_limit is None:
@@ -79,12 +79,12 @@ class Matcher:
                 return Refusal("rejected", f"{leg.ticker} trades in lots of {lot}", final=True)
             size = abs(quantity)
             if available is not None:
-                size = min(size, int(available) - self._taken.get(instrument, 0))
+                size = min(size, available - self._taken.get(instrument, 0))
             size -= size % lot
             if size <= 0 or (size < abs(quantity) and len(order.legs) > 1):
                 return Refusal("rejected", too_large(leg))
             quantity = size if quantity > 0 else -size
-        return Trade(leg, instrument, quantity, float(price), quote)
+        return Trade(leg, instrument, quantity, price, quote)
 
 
 def too_large(leg: Leg) -> str:

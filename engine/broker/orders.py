@@ -31,7 +31,7 @@ class Order:
     until_cancelled: bool
     tag: str | None
     forced: bool = False
-    """A liquidation, which no margin check may stop."""
+    """A liquidation. The close decides it, so it takes no price from earlier in the session."""
     status: Status = "open"
     reason: str | None = None
     tried_in: int = -1

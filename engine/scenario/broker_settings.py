@@ -1,12 +1,13 @@
 """The `broker:` section."""
 
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from pregao.engine.broker.broker import OnMarginCall
 from pregao.engine.broker.fills import FillPrice
-from pregao.engine.scenario.base import Plugin, Section
+from pregao.engine.scenario.base import Section
+from pregao.engine.scenario.broker_costs import Fees, Margin
 
 
 class Slippage(Section):
@@ -32,15 +33,21 @@ class FillSettings(Section):
     """Your own fill model, in place of every key but `timing`."""
     params: dict[str, Any] = Field(default_factory=dict)
 
-
-class PerContract(Section):
-    per_contract: float = Field(ge=0)
-    """Reais for each contract traded."""
+    @model_validator(mode="after")
+    def _ours_or_yours(self) -> Self:
+        if self.params and not self.use:
+            raise ValueError("`params` are for your own model. Name it with `use`.")
+        for key, field in type(self).model_fields.items() if self.use else ():
+            if key not in ("timing", "use", "params") and getattr(self, key) != field.default:
+                raise ValueError(f"the model in `use` takes the place of `{key}`. Remove one.")
+        return self
 
 
 class BrokerSettings(Section):
     fills: FillSettings = FillSettings()
-    fees: Literal["none"] | PerContract | Plugin = "none"
-    margin: Literal["none"] | Plugin = "none"
+    fees: Fees = "exchange"
+    """`exchange`, a schedule's name, a file, `none`, or keys."""
+    margin: Margin = "exchange"
+    """`exchange`, a file of shocks, `none`, or keys."""
     on_margin_call: OnMarginCall = "liquidate"
     interest: Literal["cdi", "none"] = "cdi"

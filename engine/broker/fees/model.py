@@ -1,13 +1,19 @@
 """What a fee model is given, and what it answers."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import NamedTuple, Protocol, runtime_checkable
 
 from pregao.data.contracts.terms import Contract
 from pregao.engine.broker.book import Book
 from pregao.engine.broker.events import Expiry, Fill
+from pregao.engine.broker.ledger import Ledger
+from pregao.engine.view.day import Day
+from pregao.engine.view.instruments import Instrument
 from pregao.engine.view.market_view import MarketView
+
+Fills = Sequence[tuple[Instrument, Fill]]
+Expiries = Sequence[tuple[Instrument, Expiry]]
 
 
 class Charge(NamedTuple):
@@ -46,3 +52,11 @@ class Activity:
 class FeeModel(Protocol):
     def charges(self, activity: Activity) -> Iterable[Charge]:
         """Called at every close, in date order. Each charge becomes a ledger line."""
+
+
+class BookFees(Protocol):
+    """The form that the broker calls at each close: it writes to the ledger itself."""
+
+    def post(
+        self, day: Day, fills: Fills, expiries: Expiries, book: Book, ledger: Ledger
+    ) -> None: ...

@@ -3,6 +3,8 @@
 from typing import NamedTuple, Protocol, runtime_checkable
 
 from pregao.data.contracts.terms import Contract
+from pregao.data.errors import InputError
+from pregao.engine.broker.answers import finite_number
 from pregao.engine.broker.book import Book
 from pregao.engine.view.market_view import MarketView
 
@@ -46,4 +48,10 @@ class UsersMargin:
             for instrument, row in zip(book.instruments, rows, strict=True)
             if row[0]
         )
-        return self._model.margin(Portfolio(self._market, holdings))
+        if not holdings:
+            return 0.0
+        answer = self._model.margin(Portfolio(self._market, holdings))
+        reais = finite_number(answer)
+        if reais is None or reais < 0:
+            raise InputError(f"The margin model answered {answer!r}. Return zero or more reais.")
+        return reais

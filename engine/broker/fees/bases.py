@@ -1,0 +1,98 @@
+"""The market's part in a fee: the amounts that percentages apply to, and the dollar's rate."""
+
+from functools import cached_property
+
+from pregao.data.calendars.days import date_of, day_number
+from pregao.data.contracts.adjustment import corrected_pu
+from pregao.data.contracts.pu import FACE_VALUE
+from pregao.data.errors import MissingDataError
+from pregao.engine.view.day import Day
+from pregao.engine.view.instruments import Instrument
+
+_LONGEST_GAP_DAYS = 6  # between two sessions
+_OLDEST_PTAX_DAYS = 40
+_TODAYS_PRICES = "Without the previous settlement, a fee's base came from the session's own prices."
+_OTHER_PTAX = "Without the PTAX of the month's eve, fees in dollars took the latest one."
+
+
+class Bases:
+    """In reais a contract, for one session."""
+
+    def __init__(self, day: Day) -> None:
+        self.day = day
+        dates = day.market.dates
+        follows = day.index and (day.date - dates[day.index - 1]).days <= _LONGEST_GAP_DAYS
+        self._previous_date = dates[day.index - 1] if follows else None
+        self._maturities: dict[str, dict[int, int]] = {}
+
+    def notional(self, instrument: Instrument) -> float:
+        """The previous settlement of the root's first maturity, times the contract's size."""
+        contract = instrument.contract
+        first = next(iter(self._listed(contract.root).values()), instrument.listing)
+        price = self._previous(first)
+        if price is None:
+            self.day.caveats.add("estimated_fees", _TODAYS_PRICES)
+            price = self.day.price(first) or 0.0
+        return abs(price) * contract.point_value(self.day.date)
+
+    def interest(self, instrument: Instrument, capped_at_maturity: int) -> float:
+        """100,000 less the corrected previous PU; for an IDI option, that of its expiry's DI1."""
+        day, contract = self.day, instrument.contract
+        root = "DDI" if contract.root == "DDI" else "DI1"
+        expiry = instrument.expiry_day
+        if capped_at_maturity:
+            expiry = min([expiry, *list(self._listed(root))[capped_at_maturity - 1 :][:1]])
+        points = max(FACE_VALUE - self._corrected_pu(root, expiry), 0.0)
+        dollar = day.market.series.ptax_before(day.number) if root == "DDI" else 1.0
+        return points * contract.point_value(day.date) * dollar
+
+    def _corrected_pu(self, root: str, expiry: int) -> float:
+        day, listing = self.day, self._listed(root).get(expiry)
+        if expiry <= day.number:
+            return FACE_VALUE
+        if listing is not None and (previous := self._previous(listing)) is not None:
+            return corrected_pu(previous, self._ddi_factor if root == "DDI" else self._di1_factor)
+        day.caveats.add("estimated_fees", _TODAYS_PRICES)
+        if listing is not None:
+            return day.price(listing) or FACE_VALUE
+        return FACE_VALUE * float(day.curve.discount(day.rank[expiry] - day.rank[day.number]))
+
+    def _listed(self, root: str) -> dict[int, int]:
+        """The open maturities in order, each with its contract's number."""
+        if root not in self._maturities:
+            numbers = self.day.live_futures(root)[0]
+            expiries = self.day.market.listings.expiry_day[numbers]
+            self._maturities[root] = dict(zip(expiries.tolist(), numbers.tolist(), strict=True))
+        return self._maturities[root]
+
+    def _previous(self, listing: int) -> float | None:
+        quotes = self.day.market.quotes
+        row = quotes.row(self.day.index - 1, listing) if self._previous_date else -1
+        if row < 0:
+            return None
+        price: float = quotes.price.item(row)
+        return price if price == price else None
+
+    @cached_property
+    def _di1_factor(self) -> float:
+        assert self._previous_date
+        return self.day.market.series.di1_factor(self._previous_date, self.day.date)
+
+    @cached_property
+    def _ddi_factor(self) -> float:
+        assert self._previous_date
+        return self.day.market.series.ddi_factor(self._previous_date, self.day.date)
+
+
+def fee_ptax(day: Day, root: str) -> float:
+    """The PTAX of the last banking day of the month before."""
+    series = day.market.series
+    eve = series.reserve_day_before(day_number(day.date.replace(day=1)))
+    if (ptax := series.ptax.get(eve)) is not None:
+        return ptax
+    known = series.ptax.known_on(day.number)
+    if known and day.number - series.ptax.days[known - 1] <= _OLDEST_PTAX_DAYS:
+        day.caveats.add("estimated_fees", _OTHER_PTAX)
+        return float(series.ptax.values[known - 1])
+    gap = series.ptax.missing(f"for {date_of(eve)}, which converts the fees on {root} to reais")
+    raise MissingDataError(f"{gap} Or give a fee in reais: `fees: {{per_contract: 1.0}}`.")

@@ -1,0 +1,85 @@
+"""An estimate of the exchange's portfolio margin."""
+
+import math
+
+import numpy as np
+
+from pregao.data.arrays import Floats, Ints
+from pregao.data.errors import MissingDataError
+from pregao.engine.broker.book import Book
+from pregao.engine.broker.margin import declared
+from pregao.engine.broker.margin.kernels import COLUMNS, MARKETS, stress_margin
+from pregao.engine.broker.margin.shocks import Shocks
+from pregao.engine.broker.periods import Periods
+from pregao.engine.view.clock import Clock
+from pregao.engine.view.day import Day
+
+_ESTIMATE = "Margin is an estimate from stress scenarios, and not the exchange's own figure."
+
+
+class StressMargin:
+    def __init__(self, periods: Periods[Shocks], clock: Clock) -> None:
+        self._periods = periods
+        self._clock = clock
+        self._di1 = clock.market.listings.numbers("DI1", options=False)
+        self._take(periods.on(clock.day.date))
+        self._stressed_in = self._defaulted_in = -1
+        self._vertices: tuple[Ints, Floats]
+
+    def reais(self, book: Book) -> float:
+        day = self._clock.day
+        if day.date > self._shocks.end:
+            self._take(self._periods.on(day.date))
+        reais, held = declared.declared_margin(book.rows, book.count, self._default_rate)
+        if held & declared.DEFAULT_RATE and self._defaulted_in != day.index:
+            self._defaulted_in = day.index
+            day.caveats.add("estimated_margin", self._default_caveat)
+        if held & (declared.FUTURES | declared.SHORT_OPTIONS):
+            reais += self._stressed(book, held, day)
+        return reais
+
+    def _stressed(self, book: Book, held: int, day: Day) -> float:
+        if self._stressed_in != day.index:
+            self._stressed_in, self._vertices = day.index, self._di1_quotes(day)
+            day.caveats.add("estimated_margin", _ESTIMATE)
+        rows, count, table, (days, pu) = book.rows, book.count, self._table, self._vertices
+        if self._shocks.netted:
+            reais = stress_margin(rows, count, held, table, days, pu)
+        else:
+            reais = 0.0
+            if held & declared.FUTURES:
+                reais += stress_margin(rows, count, declared.FUTURES, table, days, pu)
+            if held & declared.SHORT_OPTIONS:
+                reais += stress_margin(rows, count, declared.OPTIONS, table, days, pu)
+        if math.isnan(reais):
+            try:
+                book.require_forwards(day)
+            except MissingDataError as gap:
+                raise MissingDataError(
+                    f"The margin of a short option needs its forward. {gap} "
+                    "Or set `margin: {rate: 0.15}`, which needs none."
+                ) from None
+        return reais
+
+    def _di1_quotes(self, day: Day) -> tuple[Ints, Floats]:
+        quotes = day.market.quotes
+        rows = quotes.rows(day.index, self._di1)
+        return day.days_to(day.market.listings.expiry_day[quotes.listing[rows]]), quotes.price[rows]
+
+    def _take(self, shocks: Shocks) -> None:
+        self._shocks, self._table = shocks, _table_of(shocks)
+        self._default_rate = shocks.other_roots / 100
+        self._default_caveat = (
+            f"A declared root was margined at {shocks.other_roots:g}% of its notional: "
+            "give it a `margin_rate` or a `margin_amount` under `contracts:`."
+        )
+
+
+def _table_of(shocks: Shocks) -> Floats:
+    lines = []
+    for market in MARKETS:
+        figures = {"spot": 0.0, **dict(shocks), **dict(getattr(shocks, market))}
+        if market != "dollar":
+            figures |= {"short_coupon": 0.0, "long_coupon": 0.0}
+        lines.append([figures[column] / 100 for column in COLUMNS])
+    return np.array(lines)
