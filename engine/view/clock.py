@@ -3,6 +3,7 @@
 from pregao.data.market.market import Market
 from pregao.engine.view.caveats import Caveats
 from pregao.engine.view.day import Day
+from pregao.engine.view.forecasts import Forecasts
 from pregao.engine.view.instruments import Instruments
 
 
@@ -11,6 +12,7 @@ class Clock:
         self.market = market
         self.caveats = Caveats()
         self.instruments = Instruments(market)
+        self.forecasts = Forecasts(self.instruments)
         self.day = Day(market, first_session, self.caveats)
 
     def advance_to(self, session: int) -> Day:

@@ -11,9 +11,11 @@ from pregao.data.contracts.terms import FUTURES, OPTIONS, Contract, Underlying
 from pregao.data.errors import InputError, MissingDataError, did_you_mean
 from pregao.data.market.quotes import Quote
 from pregao.engine.pricing.curve import Curve
+from pregao.engine.pricing.surface import Surface
 from pregao.engine.view.chain import Chain, column_of, quoted_chain
 from pregao.engine.view.clock import Clock
 from pregao.engine.view.instruments import FLEXIBLE, Instrument, check_option_root, unknown_ticker
+from pregao.engine.volatility.spec import ForecastLike
 
 Date = date  # `MarketView.date` hides the type inside the class
 
@@ -112,6 +114,18 @@ class MarketView:
             if spot_key == Underlying.IDI:
                 spot_key = day.market.idi.latest_base(day.date)
         return float(day.forwards(spot_key, np.array([days]))[0].item())
+
+    def forecast(self, source: str, model: ForecastLike, days: int) -> float:
+        """The mean volatility a year, in decimals, over the next `days` business days.
+
+        `source` is a series, a future's ticker or a root of options. For the root IDI, `days` is
+        the option's time to run. Raises `NoForecastError` while the data so far gives none.
+        """
+        return self._clock.forecasts.volatility(self._clock.day, source, model, days)
+
+    def surface(self, root: str) -> Surface:
+        """Today's implied volatility by maturity and delta: from `volatilities`, or the chain."""
+        return self._clock.forecasts.surface(self._clock.day, root)
 
     def days_to_expiry(self, ticker: str) -> int:
         """Business days (saques), as the exchange counts them today."""

@@ -1,0 +1,1 @@
+"""Volatility models, their daily refits, and forecasts from a market's history."""
