@@ -11,17 +11,22 @@ if TYPE_CHECKING:
         reserve_calendar,
         session_calendar,
     )
+    from pregao.data.check.report import CheckReport, check_market
     from pregao.data.contracts.pu import ddi_pu, ddi_rate, di1_pu, di1_rate
     from pregao.data.contracts.terms import Contract
     from pregao.data.errors import InputError, MissingDataError, PregaoError, StoreError
+    from pregao.data.fetch.fetcher import FetchReport, fetch_market
     from pregao.data.market.quotes import Quote
+    from pregao.data.store.frames import read_chain, read_curve, read_quotes, read_series
     from pregao.data.store.importer import ImportReport, import_files
 else:
     __getattr__ = lazy_names(__name__)
 
 __all__ = [
     "Calendar",
+    "CheckReport",
     "Contract",
+    "FetchReport",
     "ImportReport",
     "InputError",
     "MissingDataError",
@@ -29,11 +34,17 @@ __all__ = [
     "Quote",
     "StoreError",
     "business_days",
+    "check_market",
     "ddi_pu",
     "ddi_rate",
     "di1_pu",
     "di1_rate",
+    "fetch_market",
     "import_files",
+    "read_chain",
+    "read_curve",
+    "read_quotes",
+    "read_series",
     "reserve_calendar",
     "session_calendar",
 ]

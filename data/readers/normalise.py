@@ -8,16 +8,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from pregao.data.calendars.days import FIRST_DATE, LAST_DATE
 from pregao.data.contracts.terms import FUTURES, OPTIONS, built_in_terms
 from pregao.data.contracts.tickers import KINDS, parse_ticker
 from pregao.data.errors import InputError
-from pregao.data.layout import COUNTS, PRICES, TableName
+from pregao.data.layout import COUNTS, PRICES
+from pregao.data.readers.batch import ImportedTable
+from pregao.data.readers.rates import is_rate, pus_of
 
 # Old bulletins date an expiry by its last session; a wider gap means another contract.
 _EXPIRY_TOLERANCE = pd.Timedelta(days=7)
-_LOWEST_PU = 1_000
 
 
 class _Rows:
@@ -41,29 +43,39 @@ class _Rows:
             self.refuse(self.frame[column].isna(), f"the {column} is missing. Fill it in.")
 
 
-def normalise(name: TableName, table: pa.Table, files: Sequence[str], notes: list[str]) -> pa.Table:
-    rows = _Rows(table, files)
+def normalise(
+    name: ImportedTable, table: pa.Table, files: Sequence[str], notes: list[str]
+) -> pa.Table:
+    rows = _Rows(_in_one_case(table), files)
     frame = rows.frame
     rows.require("date")
     for field in table.schema:
-        if field.type == pa.string():
-            text = frame[field.name].astype("string").str.strip().replace("", None)
-            frame[field.name] = text.str.lower() if field.name == "kind" else text.str.upper()
-        elif field.type == pa.float64():
+        if field.type == pa.float64():
             rows.refuse(
                 frame[field.name].abs() > 1e12, f"the {field.name} is too large to be true."
             )
-    if name == "quotes":
+    if name in ("quotes", "unpriced"):
         _identify(rows, notes)
-        _check_quotes(rows)
+        _check_contracts(rows)
+        if name == "quotes":
+            _check_prices(rows)
     elif name == "series":
         _check_series(rows)
-    else:
+    elif name == "volatilities":
         rows.require("root", "days", "delta", "volatility")
         rows.refuse(frame["days"] <= 0, "days must be a positive count of business days.")
         rows.refuse(~frame["delta"].between(0, 1, "neither"), "give a call's delta, as in 0.25.")
         rows.refuse(frame["volatility"] <= 0, "the volatility must be positive, in % a year.")
     return pa.Table.from_pandas(frame, table.schema, preserve_index=False)
+
+
+def _in_one_case(table: pa.Table) -> pa.Table:
+    for index, field in enumerate(table.schema):
+        if field.type == pa.string():
+            text = pc.utf8_trim_whitespace(table[index])
+            text = pc.utf8_lower(text) if field.name == "kind" else pc.utf8_upper(text)
+            table = table.set_column(index, field, pc.if_else(pc.equal(text, ""), None, text))
+    return table
 
 
 def _check_series(rows: _Rows) -> None:
@@ -152,7 +164,7 @@ def _implied(ticker: str, months_since_1970: int) -> tuple[Any, ...]:
     return parts.ticker, parts.root, parts.kind, expiry, parts.strike
 
 
-def _check_quotes(rows: _Rows) -> None:
+def _check_contracts(rows: _Rows) -> None:
     frame = rows.frame
     is_option = frame["kind"] != "future"
     is_built_in = ~is_option & frame["root"].isin(list(FUTURES))
@@ -170,20 +182,38 @@ def _check_quotes(rows: _Rows) -> None:
         frame["date"] > frame["expiry"],
         "{ticker} is quoted after its expiry on {expiry:%Y-%m-%d}. Correct the date or the ticker.",
     )
+    for column in COUNTS:
+        rows.refuse(frame[column] < 0, f"the {column} is negative. Correct it.")
+
+
+def _check_prices(rows: _Rows) -> None:
+    frame = rows.frame
+    is_option = frame["kind"] != "future"
+    is_built_in = ~is_option & frame["root"].isin(list(FUTURES))
+    for column in PRICES[1:]:  # the exchange writes zero for "no trade"
+        frame[column] = frame[column].mask((is_option | is_built_in) & (frame[column] == 0))
+    _rates_to_pus(rows, is_built_in & frame["settlement"].ne(0).fillna(True))
     for column in PRICES:
-        if column != "settlement":  # the exchange writes zero for "no trade"
-            frame[column] = frame[column].mask((is_option | is_built_in) & (frame[column] == 0))
         rows.refuse(
             (is_built_in & (frame[column] <= 0)) | (is_option & (frame[column] < 0)),
             f"the {column} price of {{ticker}} is {{{column}}}. Correct it or leave it empty.",
         )
-        rows.refuse(
-            is_built_in & frame["root"].isin(["DI1", "DDI"]) & (frame[column] < _LOWEST_PU),
-            f"the {column} price of {{ticker}} is {{{column}}}, which is no PU. Give the PU.",
-        )
-    for column in COUNTS:
-        rows.refuse(frame[column] < 0, f"the {column} is negative. Correct it.")
     rows.refuse(
         frame[list(PRICES)].isna().all(axis="columns"),
         f"{{ticker}} has no price. Give one of: {', '.join(PRICES)}.",
     )
+
+
+def _rates_to_pus(rows: _Rows, candidates: "pd.Series[bool]") -> None:
+    frame = rows.frame
+    has_rate = candidates & is_rate(frame["root"], frame[list(PRICES)].min(axis="columns"))
+    if not has_rate.any():
+        return
+    pus, faulty = pus_of(frame[has_rate])
+    for column in PRICES:
+        rows.refuse(
+            faulty[column].reindex(frame.index, fill_value=False),
+            f"the {column} price of {{ticker}} is {{{column}}}, which is no PU, and no rate that "
+            "fits the row. Give PUs, or rates in % a year.",
+        )
+    frame.loc[has_rate, list(PRICES)] = pus

@@ -1,6 +1,6 @@
 """`pregao import`: files into the market store, all or nothing."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -10,13 +10,14 @@ import sqlalchemy as sa
 
 from pregao.data.errors import InputError
 from pregao.data.layout import SCHEMAS
-from pregao.data.readers.batch import ReadOptions
-from pregao.data.readers.detect import read_source
+from pregao.data.readers.batch import IMPORTED, DateOrder, DecimalMark, RateUnit, ReadOptions
+from pregao.data.readers.sheets.columns import checked_map
 from pregao.data.readers.sources import walk_sources
+from pregao.data.store import schema
 from pregao.data.store.database import Database, bulk
+from pregao.data.store.intake import Intake
 from pregao.data.store.loading import DEFAULT_MARKET
-from pregao.data.store.merge import STORED, Merge
-from pregao.data.store.schema import MARKET_FORMAT
+from pregao.data.store.merge import STORED, Merge, complete_chains
 from pregao.data.store.staging import Staging
 
 _MEMORY_LIMIT = "600MB"  # past it, DuckDB spills to a folder beside the store
@@ -30,7 +31,10 @@ class ImportReport:
     """One row a table: `table`, and the rows `read`, `added` and `updated`."""
     conflicts: pd.DataFrame
     """One row a value that lost: `date`, `name`, `field`, `kept`, `set_aside`, `file`, `line`."""
+    left_out: pd.DataFrame
+    """The `rows` that were not taken, by `reason`."""
     notes: list[str]
+    """What was inferred, and the files that gave nothing."""
 
 
 def import_files(
@@ -38,53 +42,51 @@ def import_files(
     market: Path | str = DEFAULT_MARKET,
     *,
     series: str | None = None,
+    root: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    dates: DateOrder | None = None,
+    decimal: DecimalMark | None = None,
+    rate_unit: RateUnit | None = None,
     overwrite: bool = False,
     progress: Callable[[str], None] | None = None,
 ) -> ImportReport:
     """Read files, folders and archives into a market store.
 
-    `series` names a file of dates and values. Where two sources disagree the earlier one is kept,
-    or with `overwrite` the later. `progress` is called with the name of each file.
+    `series` names a file of dates and values, and `root` the product of a sheet of maturities.
+    `columns` maps a table's own names to ours. `dates`, `decimal` and `rate_unit` settle what a
+    file leaves ambiguous. Where two sources disagree the earlier one is kept, or with `overwrite`
+    the later. `progress` is called with the name of each file.
     """
     paths = [Path(paths)] if isinstance(paths, str | Path) else [Path(path) for path in paths]
-    options = ReadOptions(series=series)
+    options = ReadOptions(series, root, columns or {}, dates, decimal, rate_unit)
+    checked_map(options.columns)
     is_new = not Path(market).exists()
     try:
-        with Database(market, MARKET_FORMAT).writing() as connection:
+        with Database(market, schema.MARKET_FORMAT).writing() as connection:
             connection.exec_driver_sql(f"SET memory_limit = '{_MEMORY_LIMIT}'")
+            for table in (schema.curves, schema.unpriced):
+                connection.execute(sa.schema.CreateTable(table, if_not_exists=True))
             staging = Staging(connection)
-            files = _stage(paths, options, staging, progress)
-            tables = [
-                {"table": name, **asdict(Merge(connection, name, overwrite=overwrite).run())}
-                for name in SCHEMAS
-            ]
+            intake = Intake(staging, options)
+            for source in walk_sources(paths):
+                if progress:
+                    progress(source.name)
+                intake.read(source)
+            intake.finish()
+            tables = _merge(connection, overwrite)
             conflicts = _record_conflicts(connection, staging.files)
     except InputError:
         if is_new:
             Path(market).unlink(missing_ok=True)
         raise
-    return ImportReport(files, pd.DataFrame(tables), conflicts, list(dict.fromkeys(staging.notes)))
+    return ImportReport(intake.files(), tables, conflicts, intake.left_out(), intake.notes())
 
 
-def _stage(
-    paths: list[Path],
-    options: ReadOptions,
-    staging: Staging,
-    progress: Callable[[str], None] | None,
-) -> pd.DataFrame:
-    files = []
-    for source in walk_sources(paths):
-        if progress:
-            progress(source.name)
-        staging.start_file(source.name)
-        format_name, batches = read_source(source, options)
-        rows = 0
-        for batch in batches:
-            staging.add(batch)
-            rows += batch.rows.num_rows
-        files.append((source.name, format_name, rows))
-    staging.flush()
-    return pd.DataFrame(files, columns=["file", "format", "rows"])
+def _merge(connection: sa.Connection, overwrite: bool) -> pd.DataFrame:
+    counts = {name: Merge(connection, name, overwrite=overwrite).run() for name in IMPORTED}
+    complete_chains(connection)
+    shown = [name for name in IMPORTED if name in SCHEMAS or counts[name].read]
+    return pd.DataFrame([{"table": name, **asdict(counts[name])} for name in shown])
 
 
 def _record_conflicts(connection: sa.Connection, files: list[str]) -> pd.DataFrame:

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 import sqlalchemy as sa
 
-from pregao.data.layout import COUNTS, PRICES, SCHEMAS, TableName
+from pregao.data.layout import COUNTS, PRICES
+from pregao.data.readers.batch import IMPORTED, ImportedTable
 
 STORED = -1
 """The `source` of a row that was already in the store."""
@@ -25,16 +26,17 @@ class _Rules:
     values: tuple[str, ...]
 
 
-_RULES: dict[TableName, _Rules] = {
-    "quotes": _Rules(
-        "CASE kind WHEN 'future' THEN ticker ELSE concat_ws(' ', root, kind, expiry, strike) END",
-        "ticker",
-        (*PRICES, *COUNTS, "published_adjustment"),
-    ),
+_CONTRACT = (
+    "CASE kind WHEN 'future' THEN ticker ELSE concat_ws(' ', root, kind, expiry, strike) END"
+)
+_RULES: dict[ImportedTable, _Rules] = {
+    "quotes": _Rules(_CONTRACT, "ticker", (*PRICES, *COUNTS, "published_adjustment")),
     "series": _Rules("series", "series", ("value",)),
     "volatilities": _Rules(
         "concat(root, ' ', days, ' days, delta ', delta)", "identity", ("volatility",)
     ),
+    "curves": _Rules("concat(curve, ' ', calendar_days, ' calendar days')", "identity", ("value",)),
+    "unpriced": _Rules(_CONTRACT, "ticker", COUNTS),
 }
 
 
@@ -46,13 +48,14 @@ class MergeCounts:
 
 
 class Merge:
-    def __init__(self, connection: sa.Connection, table: TableName, *, overwrite: bool) -> None:
+    def __init__(self, connection: sa.Connection, table: ImportedTable, *, overwrite: bool) -> None:
         self._sql = connection.exec_driver_sql
         self._table = table
         self._rules = _RULES[table]
-        self._columns: list[str] = SCHEMAS[table].names
+        self._columns: list[str] = IMPORTED[table].names
         # The first source wins, and the store before any; with `overwrite`, the last.
-        self._precedence = "-source" if overwrite else "source"
+        order = "-source" if overwrite else "source"
+        self._precedence = f"CASE WHEN provisional THEN 1e9 ELSE 0 END + {order}"
 
     def run(self) -> MergeCounts:
         table, identity = self._table, self._rules.identity
@@ -171,3 +174,22 @@ class Merge:
 
     def _count(self, rows: str) -> int:
         return int(self._sql(f"SELECT count(*) FROM {rows}").scalar_one())
+
+
+def complete_chains(connection: sa.Connection) -> None:
+    """Tell options that have only a reference premium what the day's report says of them.
+
+    The two files may come in either order, and in separate imports.
+    """
+    untraded = "coalesce(quotes.last, quotes.average, quotes.open) IS NULL"
+    connection.exec_driver_sql("""
+        UPDATE quotes SET open_interest = unpriced.open_interest FROM unpriced
+        WHERE (quotes.date, quotes.root, quotes.kind, quotes.expiry, quotes.strike)
+            = (unpriced.date, unpriced.root, unpriced.kind, unpriced.expiry, unpriced.strike)
+        AND quotes.open_interest IS NULL AND unpriced.open_interest IS NOT NULL""")
+    # A report lists every option that traded, so one that it omits did not.
+    connection.exec_driver_sql(f"""
+        UPDATE quotes SET trades = 0, volume = 0
+        FROM (SELECT DISTINCT date, root FROM unpriced WHERE volume = 0) AS reported
+        WHERE (quotes.date, quotes.root) = (reported.date, reported.root) AND kind <> 'future'
+        AND volume IS NULL AND trades IS NULL AND {untraded}""")

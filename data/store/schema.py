@@ -4,12 +4,14 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
-from pregao.data.layout import SCHEMAS
+from pregao.data.readers.batch import IMPORTED
 from pregao.data.store.database import StoreFormat, sql_table
 
 metadata = sa.MetaData()
 
-quotes, series, volatilities = (sql_table(name, SCHEMAS[name], metadata) for name in SCHEMAS)
+quotes, series, volatilities, curves, unpriced = (
+    sql_table(name, columns, metadata) for name, columns in IMPORTED.items()
+)
 
 conflicts = sa.Table(
     "conflicts",

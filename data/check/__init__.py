@@ -1,0 +1,1 @@
+"""What a market store holds, and what in it looks wrong."""

@@ -1,0 +1,117 @@
+"""Put-call parity: a call less its put is worth the discounted forward less the strike."""
+
+from collections.abc import Iterator
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from pregao.data.arrays import Floats
+from pregao.data.calendars.calendar import business_days, session_calendar
+from pregao.data.calendars.days import day_number
+from pregao.data.check.findings import Finding, spans
+from pregao.data.check.holdings import Holdings
+from pregao.data.contracts.correction import daily_factor
+from pregao.data.errors import PregaoError
+from pregao.data.market.idi import Idi
+
+REFERENCE_TOLERANCE = 0.005
+TRADED_TOLERANCE = 0.05  # a call's last trade and its put's may be hours apart
+_FAR_FROM_STRIKES = 1.25
+_ANOTHER_IDI_BASE = 1.4
+
+_Suspect = tuple[float, str]
+"""How far off, as a share of the underlying, and in what way."""
+
+
+def find_broken_parity(holdings: Holdings) -> Iterator[Finding]:
+    rows = [*_reference_premiums(holdings), *_traded_prices(holdings)]
+    suspects = pd.DataFrame(rows, columns=["name", "date", "size", "detail"])
+    return spans("parity", suspects, session_calendar(), bridged_days=5)
+
+
+def _reference_premiums(holdings: Holdings) -> Iterator[tuple[str, pd.Timestamp, float, str]]:
+    """The premiums of one expiry lie on a line, whose slope is the discount factor."""
+    pairs = holdings.pairs.dropna(subset="settled")
+    dollars = holdings.futures[holdings.futures["root"].eq("DOL")]
+    keys = zip(dollars["date"].dt.date, dollars["expiry"].dt.date, strict=True)
+    futures = dict(zip(keys, dollars["settlement"].tolist(), strict=True))
+    idi = Idi(holdings.series)
+    terms = pairs[["date", "root", "expiry"]]
+    strikes, differences = pairs["strike"].to_numpy(), pairs["settled"].to_numpy()
+    is_new = terms.ne(terms.shift()).any(axis="columns")
+    is_new |= pairs["root"].eq("IDI") & (strikes > pairs["strike"].shift() * _ANOTHER_IDI_BASE)
+    starts = np.flatnonzero(is_new)
+    ends = [*starts[1:], len(pairs)][: len(starts)]
+    for (stamp, root, expires), start, end in zip(terms[is_new].values, starts, ends, strict=True):
+        if end - start < 2:
+            continue
+        line = _Line(strikes[start:end], differences[start:end])
+        day, expiry = stamp.date(), expires.date()
+        if line.discount <= 0:
+            suspect: _Suspect | None = (1.0, "calls do not fall against puts as the strike rises")
+        elif root == "IDI" and (index := _index(idi, line.middle, day, expiry)):
+            suspect = _differs("an index", line.present_value, "the IDI is", index)
+        elif root in ("DOL", "WDO") and (future := futures.get((day, expiry))):
+            suspect = _differs("a forward", line.forward, "the future is at", future)
+        else:
+            suspect = line.far_from_strikes()
+        if suspect := suspect or line.stray():
+            yield root, stamp, suspect[0], f"premiums for {expiry}: {suspect[1]}"
+
+
+class _Line:
+    """Medians, so that one bad premium does not move it."""
+
+    def __init__(self, strikes: Floats, differences: Floats) -> None:
+        self._strikes = strikes
+        self.middle = float(strikes[len(strikes) // 2])
+        self.discount = float(-np.median(np.diff(differences) / np.diff(strikes)))
+        self._values = differences + self.discount * strikes
+        self.present_value = float(np.median(self._values))
+
+    @property
+    def forward(self) -> float:
+        return self.present_value / self.discount
+
+    def far_from_strikes(self) -> _Suspect | None:
+        low, high = self._strikes[0], self._strikes[-1]
+        if low / _FAR_FROM_STRIKES < self.forward < high * _FAR_FROM_STRIKES:
+            return None
+        detail = f"a forward of {self.forward:,.1f}, with strikes from {low:,.0f} to {high:,.0f}"
+        return abs(self.forward / self.middle - 1), f"they imply {detail}"
+
+    def stray(self) -> _Suspect | None:
+        errors = np.abs(self._values - self.present_value)
+        if (size := float(errors.max()) / self.middle) <= REFERENCE_TOLERANCE:
+            return None
+        return size, f"strike {self._strikes[errors.argmax()]:,.0f} is {errors.max():,.2f} off"
+
+
+def _differs(what: str, implied: float, other: str, actual: float) -> _Suspect | None:
+    if (size := abs(implied / actual - 1)) <= REFERENCE_TOLERANCE:
+        return None
+    return size, f"they imply {what} of {implied:,.1f}, but {other} {actual:,.2f}"
+
+
+def _index(idi: Idi, strike: float, day: date, expiry: date) -> float | None:
+    try:
+        return idi.value(idi.base_of(strike, expiry, day), day)
+    except PregaoError:
+        return None
+
+
+def _traded_prices(holdings: Holdings) -> Iterator[tuple[str, pd.Timestamp, float, str]]:
+    """Ibovespa options have no reference premiums: their last trades are held against the close."""
+    pairs, series = holdings.pairs, holdings.series
+    pairs = pairs[pairs["root"].eq("IBOV") & pairs["traded"].notna() & pairs["settled"].isna()]
+    closes = series["IBOV"]
+    for stamp, expires, strike, traded in pairs[["date", "expiry", "strike", "traded"]].values:
+        day, expiry = stamp.date(), expires.date()
+        close, cdi = closes.get(day_number(day)), series.cdi.get(day_number(day))
+        if close is None or cdi is None:
+            continue
+        implied = traded + strike / daily_factor(cdi) ** business_days(day, expiry)
+        if (size := abs(implied / close - 1)) > TRADED_TOLERANCE:
+            detail = f"an index of {implied:,.0f}, but it closed at {close:,.0f}"
+            yield "IBOV", stamp, size, f"trades at {strike:,.0f} for {expiry} imply {detail}"

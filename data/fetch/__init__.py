@@ -1,0 +1,1 @@
+"""Downloads from the exchange and the central bank."""

@@ -1,0 +1,109 @@
+"""`pregao fetch`: a range of dates into the cache, and from there into the store."""
+
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+import httpx
+import pandas as pd
+
+from pregao.data.errors import InputError, did_you_mean
+from pregao.data.fetch.addresses import BANK_URL, DATASETS, DEFAULT_CACHE, EXCHANGE_URL
+from pregao.data.fetch.download import Downloader, Outcome
+from pregao.data.fetch.plan import Wanted, plan_downloads
+from pregao.data.store.importer import ImportReport, import_files
+from pregao.data.store.loading import DEFAULT_MARKET
+
+_CONNECTIONS = 2  # the exchange throttles more
+_TIMEOUT_SECONDS = 60
+_FAILURES_IN_A_ROW = 6
+
+Progress = Callable[[str, int, int], None]
+
+
+@dataclass(frozen=True)
+class FetchReport:
+    files: pd.DataFrame
+    """One row a file that was wanted: `dataset`, `first`, `last`, `status`, `file`, `detail`."""
+    imported: ImportReport | None
+    """None when there was no file to import."""
+
+
+def fetch_market(
+    start: date,
+    end: date | None = None,
+    market: Path | str = DEFAULT_MARKET,
+    *,
+    datasets: Iterable[str] = DATASETS,
+    cache: Path | str = DEFAULT_CACHE,
+    overwrite: bool = False,
+    exchange_url: str = EXCHANGE_URL,
+    bank_url: str = BANK_URL,
+    progress: Progress | None = None,
+) -> FetchReport:
+    """Download what the cache lacks from `start` to `end` (or today), and import the range.
+
+    A file that fails does not stop the others: its `status` is "failed". `progress` is called
+    with the stage, and how many of its files are done out of how many.
+    """
+    end = min(end or date.today(), date.today())
+    datasets = [datasets] if isinstance(datasets, str) else list(datasets)
+    _check_request(start, end, datasets, (exchange_url, bank_url))
+    wanted = list(plan_downloads(start, end, datasets, exchange_url, bank_url))
+    report = progress or (lambda *_: None)
+    outcomes = _download(wanted, Path(cache), report)
+    rows = [
+        (want.dataset, want.first, want.last, got.status, got.file and str(got.file), got.detail)
+        for want, got in zip(wanted, outcomes, strict=True)
+    ]
+    files = pd.DataFrame(rows, columns=["dataset", "first", "last", "status", "file", "detail"])
+    paths = [str(outcome.file) for outcome in outcomes if outcome.file]
+
+    def importing(name: str) -> None:
+        done = next((n for n, path in enumerate(paths) if name.startswith(path)), 0)
+        report("Importing", done, len(paths))
+
+    imported = (
+        import_files(paths, market, overwrite=overwrite, progress=importing) if paths else None
+    )
+    return FetchReport(files, imported)
+
+
+def _check_request(start: date, end: date, datasets: list[str], urls: Iterable[str]) -> None:
+    if start > end:
+        raise InputError(f"The start, {start}, is after {end}. Give an earlier --start.")
+    for name in datasets:
+        if name not in DATASETS:
+            raise InputError(
+                f"There is no '{name}' to fetch.{did_you_mean(name, DATASETS)} "
+                f"Choose from: {', '.join(DATASETS)}."
+            )
+    for url in urls:
+        if not url.startswith(("http://", "https://")):
+            raise InputError(f"'{url}' is not an address. Start it with https://.")
+
+
+def _download(wanted: list[Wanted], cache: Path, report: Progress) -> list[Outcome]:
+    try:
+        cache.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{cache}: {error.strerror}. Name another --cache.") from None
+    limits = httpx.Limits(max_connections=_CONNECTIONS)
+    outcomes: list[Outcome] = []
+    with (
+        httpx.Client(limits=limits, timeout=_TIMEOUT_SECONDS, follow_redirects=True) as client,
+        ThreadPoolExecutor(_CONNECTIONS) as pool,
+    ):
+        downloader, failures = Downloader(client, cache), 0
+        try:
+            for outcome in pool.map(downloader.get, wanted):
+                outcomes.append(outcome)
+                report("Downloading", len(outcomes), len(wanted))
+                failures = failures + 1 if outcome.status == "failed" else 0
+                if failures >= _FAILURES_IN_A_ROW:
+                    downloader.stopped.set()
+        finally:
+            downloader.stopped.set()  # after Ctrl-C, the threads do not finish the queue
+    return outcomes

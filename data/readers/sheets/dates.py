@@ -1,0 +1,71 @@
+"""Dates as people write them."""
+
+import re
+from datetime import date, timedelta
+
+from pregao.data.errors import InputError
+from pregao.data.readers.batch import DateOrder
+
+_TIME = r"(?:[ T]+\d\d?:\d\d[\d:.]* ?(?:[AP]M|Z|UTC|[-+][\d:]+)?)?"
+_YEAR_FIRST = re.compile(rf"(\d{{4}})(?:[-/.](\d\d?)[-/.](\d\d?)|(\d\d)(\d\d)){_TIME}", re.ASCII)
+_YEAR_LAST = re.compile(rf"(\d\d?)[-/.](\d\d?)[-/.](\d{{4}}|\d\d){_TIME}", re.ASCII)
+_DAY_THEN_NAME = re.compile(r"(\d\d?)(?: de |[-/. ]*)([^\W\d]{3,9})(?: de |[-/., ]*)(\d{4}|\d\d)")
+_NAME_THEN_DAY = re.compile(r"([^\W\d]{3,9})\.? (\d\d?),? (\d{4})")
+_SERIAL = re.compile(r"([1-7]\d{4})(?:[.,]\d+(?:e0)?)?", re.ASCII)
+_SERIAL_ZERO = date(1899, 12, 30)
+_MONTHS = {
+    name: number
+    for names in (
+        "jan feb mar apr may jun jul aug sep oct nov dec",
+        "jan fev mar abr mai jun jul ago set out nov dez",
+    )
+    for number, name in enumerate(names.split(), 1)
+}
+
+
+def parse_date(text: str, order: DateOrder) -> date | None:
+    try:
+        if found := _YEAR_FIRST.fullmatch(text):
+            year, month, day = (int(part) for part in found.groups() if part)
+            return date(year, month, day)
+        if found := _YEAR_LAST.fullmatch(text):
+            first, second = int(found[1]), int(found[2])
+            month, day = (second, first) if order == "day-first" else (first, second)
+            return date(_year(found[3]), month, day)
+        if found := _DAY_THEN_NAME.fullmatch(text):
+            return date(_year(found[3]), _MONTHS[found[2][:3].lower()], int(found[1]))
+        if found := _NAME_THEN_DAY.fullmatch(text):
+            return date(_year(found[3]), _MONTHS[found[1][:3].lower()], int(found[2]))
+    except (ValueError, KeyError):
+        return None
+    found = _SERIAL.fullmatch(text)
+    return _SERIAL_ZERO + timedelta(int(found[1])) if found else None
+
+
+def order_shown(text: str) -> DateOrder | None:
+    """The one order in which a date can be read."""
+    if (found := _YEAR_LAST.fullmatch(text)) is None:
+        return None
+    if int(found[1]) > 12:
+        return "day-first"
+    return "month-first" if int(found[2]) > 12 else None
+
+
+def reads_either_way(text: str) -> bool:
+    """Only those who write the day first put points in a date."""
+    found = _YEAR_LAST.fullmatch(text)
+    return found is not None and int(found[1]) != int(found[2]) and text[found.end(1)] != "."
+
+
+def date_in_name(name: str) -> date:
+    found = re.findall(r"(?<!\d)\d{4}-?\d\d-?\d\d(?!\d)", name)
+    if found and (day := parse_date(found[-1], "day-first")):
+        return day
+    raise InputError(
+        f"{name}: the table has no date column. Name one as in --map Dia=date, or put the date "
+        "in the file's name, as in Ajustes_2008-01-02.csv."
+    )
+
+
+def _year(digits: str) -> int:
+    return int(digits) if len(digits) == 4 else 1970 + (int(digits) - 70) % 100

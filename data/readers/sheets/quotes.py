@@ -1,0 +1,207 @@
+"""Quotes out of a table: the plain layout, the retrieval system's export, people's own sheets."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pregao.data.calendars.days import FIRST_DATE
+from pregao.data.contracts.terms import FUTURES, OPTIONS
+from pregao.data.contracts.tickers import future_ticker, option_ticker
+from pregao.data.errors import InputError
+from pregao.data.layout import COUNTS, PRICES, SCHEMAS, conform
+from pregao.data.readers.exchange_quotes import (
+    EXERCISES,
+    NO_PRICE,
+    OPTION_TICKER,
+    OTHER_INSTRUMENTS,
+    PART_OF_A_SESSION,
+)
+from pregao.data.readers.rates import is_rate
+from pregao.data.readers.sheets.dates import date_in_name
+from pregao.data.readers.sheets.sheet import Sheet
+from pregao.data.text import plain_words
+
+_KINDS = {
+    **dict.fromkeys(("c", "compra", "opção de compra"), "call"),
+    **dict.fromkeys(("p", "v", "venda", "opção de venda"), "put"),
+    **dict.fromkeys(("*", "f", "fut", "futuro"), "future"),
+}
+_OTHER_MARKETS = ("1", "4", "5")  # spot, options on futures, forwards
+_FIRST_SESSION = pd.Timestamp(1986, 1, 31)
+_LOWEST_PERCENT = {"DI1": 1, "DDI": 0.25}
+"""Rates that all lie below these may be decimals."""
+
+
+def read_quotes(sheet: Sheet) -> pa.Table:
+    if not any(column in sheet for column in ("maturity", "expiry")):
+        sheet.require("ticker")
+    if not any(column in sheet for column in (*PRICES, "rate")):
+        sheet.require("settlement", f", or another price: {', '.join(PRICES[1:])}")
+    if sheet.unknown and "published_adjustment" not in sheet:
+        sheet.reading.notes.append(
+            f"columns not read: {', '.join(map(sheet.name, sheet.unknown))}."
+        )
+    frame = _typed(sheet).to_pandas(date_as_object=False)
+    frame = _whole_sessions(sheet, frame)
+    frame["kind"] = frame["kind"].str.lower().replace(_KINDS)
+    frame["strike"] = frame["strike"].mask(frame["strike"].eq(0) & ~_is_option(frame))
+    if "ticker" not in sheet:
+        frame = _named_by_terms(sheet, frame)
+    frame = _usable(sheet, frame)
+    _rates_to_percent(sheet, frame)
+    schema = pa.schema([*SCHEMAS["quotes"], ("line", pa.int64())])
+    return pa.Table.from_pandas(frame, schema, preserve_index=False).replace_schema_metadata()
+
+
+def _typed(sheet: Sheet) -> pa.Table:
+    columns: dict[str, Any] = {"line": sheet.grid.lines, "kind": sheet.text("kind")}
+    for name in ("ticker", "root", "maturity", "market"):
+        columns[name] = pc.utf8_upper(sheet.text(name))
+    # "DOL - Dólar comercial" is DOL, and "DI1 F27" is DI1F27.
+    columns["root"] = pc.replace_substring_regex(columns["root"], r"\s*-\s.*|\s+-.*", "")
+    columns["ticker"] = pc.replace_substring_regex(
+        columns["ticker"], r"^(\w{3}) +(\w+\d)$", r"\1\2"
+    )
+    for name in ("ticker", "root", "maturity"):
+        is_odd = pc.invert(pc.match_substring_regex(columns[name], r"^[\pL\d^][\pL\d_ ./:=&$-]*$"))
+        sheet.grid.refuse(is_odd, columns[name], f"{{}} is not a {name}. Correct it.")
+    if "date" in sheet:
+        columns["date"] = sheet.dates("date")
+    else:
+        columns["date"] = pa.repeat(date_in_name(sheet.grid.place), len(sheet.grid))
+    if "expiry" in sheet:
+        columns["expiry"] = sheet.dates("expiry")
+    columns |= {name: sheet.counts(name) for name in COUNTS if name in sheet}
+    for name in ("strike", *PRICES, "published_adjustment"):
+        if name in sheet:
+            columns[name] = _without_noise(sheet.numbers(name))
+    if "published_adjustment" in sheet:
+        columns["published_adjustment"] = pc.abs(columns["published_adjustment"])
+    if "rate" in sheet and "settlement" not in sheet:
+        columns["settlement"] = sheet.numbers("rate")
+    extra = [("line", pa.int64()), ("maturity", pa.string()), ("market", pa.string())]
+    return conform(pa.table(columns), pa.schema([*SCHEMAS["quotes"], *extra]))
+
+
+def _without_noise(values: pa.ChunkedArray) -> pa.Array:
+    """A sheet's 57094.220000000016 is the exchange's 57094.22."""
+    exact = values.to_numpy()
+    rounded = np.round(exact.clip(-1e6, 1e6), 6)
+    is_noise = np.abs(rounded - exact) < np.abs(exact) * 1e-13
+    return pa.array(np.where(is_noise, rounded, exact), from_pandas=True)
+
+
+def _whole_sessions(sheet: Sheet, frame: pd.DataFrame) -> pd.DataFrame:
+    """The retrieval system repeats a contract for each part of the session; MERC is the whole."""
+    for position in sheet.unknown:
+        if sheet.grid.columns[position].type == pa.string():
+            parts = pc.utf8_upper(sheet.text(position)).to_pandas()
+            if parts.eq("MERC").any():
+                return _without(sheet, frame, parts.ne("MERC"), PART_OF_A_SESSION)
+    return frame
+
+
+def _named_by_terms(sheet: Sheet, frame: pd.DataFrame) -> pd.DataFrame:
+    """Give tickers to rows that have a root, and a maturity code or an expiry."""
+    frame = _without(sheet, frame, frame["market"].isin(_OTHER_MARKETS), OTHER_INSTRUMENTS)
+    is_whole_ticker = frame["maturity"].str.fullmatch(r"\w{3,5}[A-Z]\d\d([CP]\d{6}E?)?")
+    if len(frame) and is_whole_ticker.fillna(False).all():
+        return frame.assign(ticker=frame["maturity"])  # a column "Contrato" may hold either
+    if "published_adjustment" in sheet:
+        frame["root"] = frame["root"].ffill()  # the exchange names a product on its first row
+    if "root" not in sheet:
+        frame["root"] = _root_from_outside(sheet)
+    terms = ["root", "maturity", "kind", "expiry", "strike"]
+    distinct = frame[terms].drop_duplicates()
+    tickers = [
+        _ticker(*(None if pd.isna(term) else term for term in row)) for row in distinct.values
+    ]
+    named = distinct.assign(ticker=pd.array(tickers, "string"))
+    frame = frame.drop(columns="ticker").merge(named, how="left", on=terms)
+    # These exports write zero for a price that does not exist.
+    is_unsettled = frame["settlement"].eq(0) & (frame["root"].isin([*FUTURES]) | _is_option(frame))
+    frame["settlement"] = frame["settlement"].mask(is_unsettled)
+    has_no_price = frame[list(PRICES)].fillna(0).eq(0).all(axis="columns")
+    return _without(sheet, frame, is_unsettled & has_no_price, NO_PRICE)
+
+
+def _ticker(root: Any, maturity: Any, kind: Any, expiry: Any, strike: Any) -> str | None:
+    if root is None:
+        return None
+    if kind in ("call", "put") and expiry is not None and 0 < (strike or 0) < 1e12:
+        return option_ticker(root, kind, expiry, strike)
+    if maturity is not None:
+        return f"{root}{maturity}"
+    if expiry is None:
+        return None
+    if root in FUTURES and FUTURES[root].expiry_rule == "month_start":
+        expiry += pd.Timedelta(days=7)  # old files date a dollar future by its last session
+    return future_ticker(root, expiry.year, expiry.month)
+
+
+def _root_from_outside(sheet: Sheet) -> str:
+    if sheet.options.root:
+        return sheet.options.root.strip().upper()
+    file = re.split(r"[/\\]", sheet.grid.place)[-1]
+    words = {word.upper() for word in plain_words(f"{file} {sheet.grid.title}")}
+    if len(roots := words & {*FUTURES, *OPTIONS}) != 1:
+        raise InputError(
+            f"{sheet.grid.place}: the table gives maturities, but not of which product. Pass it "
+            "as in --root DI1, or name its column with --map COLUMN=root."
+        )
+    (root,) = roots
+    sheet.reading.notes.append(f"the product is taken to be {root}, from the file's name or title.")
+    return root
+
+
+def _usable(sheet: Sheet, frame: pd.DataFrame) -> pd.DataFrame:
+    tickers = frame["ticker"].astype("string").fillna("")
+    is_exercise = tickers.str.fullmatch(f"{OPTION_TICKER}E")
+    # The ticker of another root's option gives neither the expiry nor the strike's decimals.
+    is_unknown = tickers.str.fullmatch(OPTION_TICKER) & ~tickers.str.startswith((*OPTIONS,))
+    is_unknown &= frame["expiry"].isna()
+    is_early = frame["date"].between(_FIRST_SESSION, pd.Timestamp(FIRST_DATE), "left")
+    for rows, reason in (
+        (is_exercise, EXERCISES),
+        (is_unknown, OTHER_INSTRUMENTS),
+        (is_early, "quotes from before 1995, where the calendars start"),
+    ):
+        frame = _without(sheet, frame, rows, reason)
+    return frame
+
+
+def _rates_to_percent(sheet: Sheet, frame: pd.DataFrame) -> None:
+    """A cell that shows 12.97% holds 0.1297."""
+    roots = frame["ticker"].astype("string").str[:3].mask(_is_option(frame) | frame["strike"].gt(0))
+    for root, lowest in _LOWEST_PERCENT.items():
+        rows = frame[roots.eq(root).fillna(False).astype(bool)]
+        for name in PRICES:
+            rates = rows[name][is_rate(roots[rows.index], rows[name]) & rows[name].ne(0)]
+            if rates.empty or rates.abs().max() >= lowest:
+                continue
+            unit = "decimal" if root == "DI1" else sheet.options.rate_unit
+            if unit is None:
+                raise InputError(
+                    f"{sheet.grid.place}, line {rows['line'][rates.index[0]]}: a {root} rate of "
+                    f"{rates.iloc[0]:g} may be in per cent or a decimal. "
+                    "Pass --rate-unit percent or --rate-unit decimal."
+                )
+            if unit == "decimal":
+                frame.loc[rates.index, name] = rates * 100
+                sheet.reading.notes.append(f"the {root} rates are decimals: 0.1297 is 12.97%.")
+
+
+def _is_option(frame: pd.DataFrame) -> "pd.Series[bool]":
+    return frame["kind"].isin(["call", "put"])
+
+
+def _without(sheet: Sheet, frame: pd.DataFrame, rows: "pd.Series[bool]", why: str) -> pd.DataFrame:
+    dropped = rows.reindex(frame.index).fillna(False).astype(bool)
+    if not dropped.any():
+        return frame
+    sheet.reading.left_out[why] += int(dropped.sum())
+    return frame[~dropped].copy()

@@ -1,0 +1,178 @@
+"""A grid whose columns have meanings, and whose cells are read in the file's own dialect."""
+
+from collections import Counter
+from functools import cached_property
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pregao.data.errors import InputError
+from pregao.data.layout import COUNTS, PRICES
+from pregao.data.readers.batch import DateOrder, DecimalMark, Reading
+from pregao.data.readers.sheets import dates, numbers
+from pregao.data.readers.sheets.columns import IGNORE, checked_map, meaning, series_named
+from pregao.data.readers.sheets.grid import Grid
+from pregao.data.text import folded
+
+Column = str | int
+"""A column's meaning, or its position."""
+
+_NUMERIC = {*PRICES, *COUNTS, "strike", "rate", "value", "volatility", "published_adjustment"}
+
+
+class Sheet:
+    def __init__(self, grid: Grid, reading: Reading) -> None:
+        self.grid = grid
+        self.reading = reading
+        self.options = reading.options
+        self.positions: dict[str, int] = {}
+        self.unknown: list[int] = []
+        """Columns with a name and cells, but no meaning."""
+        self._name_columns()
+
+    def __contains__(self, column: str) -> bool:
+        return column in self.positions
+
+    def position(self, column: Column) -> int:
+        return column if isinstance(column, int) else self.positions[column]
+
+    def name(self, column: Column) -> str:
+        return self.grid.header[self.position(column)]
+
+    def require(self, column: str, remedy: str = "") -> None:
+        if column not in self:
+            raise InputError(
+                f"{self.grid.place}: none of the columns ({', '.join(self.grid.header)}) is the "
+                f"{column}. Name it with --map COLUMN={column}{remedy}."
+            )
+
+    def text(self, column: Column) -> pa.ChunkedArray:
+        if isinstance(column, str) and column not in self:
+            return pa.chunked_array([pa.nulls(len(self.grid), pa.string())])
+        return self._cells(column).cast(pa.string())
+
+    def numbers(self, column: Column) -> pa.ChunkedArray:
+        cells = self._cells(column)
+        if cells.type == pa.float64() or pa.types.is_integer(cells.type):
+            cells = cells.cast(pa.float64(), safe=False)
+            return pc.if_else(pc.is_nan(cells), None, cells)
+        written = numbers.bare(self.text(column))
+        values = numbers.parse_numbers(written, self._decimal_mark(written))
+        self._refuse_unread(written, values, column, "a number")
+        return values
+
+    def counts(self, column: str) -> pa.ChunkedArray:
+        values = self.numbers(column)
+        is_odd = pc.or_(pc.not_equal(pc.floor(values), values), pc.greater(pc.abs(values), 1e15))
+        self.grid.refuse(is_odd, values, f"the {column} must be a whole number, not {{}}.")
+        return values.cast(pa.int64())
+
+    def dates(self, column: Column) -> pa.ChunkedArray:
+        cells = self._cells(column)
+        if cells.type != pa.date32():
+            written = self.text(column)
+            distinct = pc.unique(written.drop_null())
+            order = self._date_order(written, distinct.to_pylist())
+            days = pa.array([dates.parse_date(t, order) for t in distinct.to_pylist()], pa.date32())
+            cells = days.take(pc.index_in(written, distinct))
+            self._refuse_unread(written, cells, column, "a date")
+        day = cells.cast(pa.int32())
+        is_far = pc.or_(pc.less(day, -25_567), pc.greater(day, 47_481))
+        self.grid.refuse(is_far, day, "the date is outside 1900-2099. Correct it.")
+        return cells
+
+    def _cells(self, column: Column) -> pa.ChunkedArray:
+        return self.grid.columns[self.position(column)]
+
+    def _refuse_unread(
+        self, written: pa.ChunkedArray, values: pa.ChunkedArray, column: Column, expected: str
+    ) -> None:
+        self.grid.refuse(
+            pc.and_(written.is_valid(), values.is_null()),
+            self._cells(column),
+            f"cannot read {{}} in column '{self.name(column)}' as {expected}, written as in the "
+            "rest of the file. Correct it.",
+        )
+
+    def _name_columns(self) -> None:
+        mapped, ranks = checked_map(self.options.columns), {}
+        for position, name in enumerate(self.grid.header):
+            column, rank = meaning(name, mapped) or (None, 0)
+            if column == "maturity" and rank >= 0 and self._holds_dates(position):
+                column, rank = "expiry", 100  # "Vencimento" heads both codes and dates
+            if column == IGNORE or not name:
+                continue
+            if column is None:
+                self.unknown += [position] if self._cells(position).drop_null() else []
+            elif ranks.get(column) == rank:
+                raise InputError(
+                    f"{self.grid.place}: '{self.name(column)}' and '{name}' both name the "
+                    f"{column}. Rename one, or pass --map COLUMN=ignore."
+                )
+            elif rank < ranks.get(column, rank + 1):
+                self.positions[column], ranks[column] = position, rank
+
+    def _holds_dates(self, position: int) -> bool:
+        first = self.text(position).drop_null()[:1].to_pylist()
+        return any(dates.parse_date(t, dates.order_shown(t) or "day-first") for t in first)
+
+    def _decimal_mark(self, written: pa.ChunkedArray) -> DecimalMark:
+        if mark := self._mark_shown or self.options.decimal:
+            return mark
+        doubtful = numbers.reads_either_way(written)
+        if not pc.any(doubtful).as_py():
+            return "point"
+        # In a file with commas between its cells, 1.234 is a decimal unless its dates are foreign.
+        usual = self.grid.usual_decimal
+        is_iso = pc.all(pc.match_substring_regex(self.text("date"), r"^\d{4}")).as_py()
+        other = "," if usual == "point" else "."
+        has_other = pc.any(pc.match_substring(written.filter(doubtful), other)).as_py()
+        if has_other or not (usual == "comma" or (usual and (is_iso or self._is_sgs))):
+            self.grid.refuse(
+                doubtful,
+                written,
+                "{} may have decimals or thousands, and no other number tells. "
+                "Pass --decimal point or --decimal comma.",
+            )
+        return usual or "point"
+
+    @cached_property
+    def _mark_shown(self) -> DecimalMark | None:
+        """By the columns that are read; failing them, by the others."""
+        texts = [p for p, cells in enumerate(self.grid.columns) if cells.type == pa.string()]
+        read = {p for column, p in self.positions.items() if column in _NUMERIC}
+        read |= {p for p in self.unknown if series_named(self.name(p))}
+        shown = numbers.marks_shown(numbers.bare(self._cells(p)) for p in texts if p in read)
+        if shown:  # a cell that disagrees with the rest is refused when it is read
+            return max(shown, key=shown.__getitem__)
+        others = (pc.utf8_rtrim(self._cells(p), "KMB") for p in texts if p not in read)
+        shown = numbers.marks_shown(map(numbers.bare, others))
+        return next(iter(shown)) if len(shown) == 1 else None
+
+    def _date_order(self, written: pa.ChunkedArray, distinct: list[str]) -> DateOrder:
+        if order := self._order_shown or self.options.dates:
+            return order
+        doubtful = list(filter(dates.reads_either_way, distinct))
+        # The central bank and the exchange's retrieval system always write the day first.
+        is_official = self._is_sgs or folded(self.name("date") if "date" in self else "") in (
+            "datareferencia",
+            "rptdt",
+        )
+        if doubtful and not is_official:
+            self.grid.refuse(
+                pc.is_in(written, pa.array(doubtful)),
+                written,
+                "{} may have its day or its month first, and no other date tells. "
+                "Pass --dates day-first or --dates month-first.",
+            )
+        return "day-first"
+
+    @cached_property
+    def _order_shown(self) -> DateOrder | None:
+        distinct = (pc.unique(self.text(name).drop_null()) for name in ("date", "expiry"))
+        shown = Counter(dates.order_shown(t) for texts in distinct for t in texts.to_pylist())
+        return next((order for order, _ in shown.most_common() if order), None)
+
+    @property
+    def _is_sgs(self) -> bool:
+        return self.grid.header == ["data", "valor"]

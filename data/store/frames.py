@@ -1,0 +1,134 @@
+"""Quotes, chains, curves and series out of a market store, as DataFrames.
+
+Each frame has `attrs["synthetic"]`: whether the store holds generated data.
+"""
+
+from collections.abc import Iterable
+from datetime import date
+from pathlib import Path
+from typing import Any, TypeVar
+
+import pandas as pd
+import pyarrow as pa
+import sqlalchemy as sa
+
+from pregao.data.calendars.calendar import business_days
+from pregao.data.contracts.pu import ddi_rate, di1_rate
+from pregao.data.errors import InputError, MissingDataError, did_you_mean
+from pregao.data.readers.references import CURVES
+from pregao.data.store import schema
+from pregao.data.store.database import Database, select_arrow
+from pregao.data.store.loading import DEFAULT_MARKET, is_synthetic
+
+Day = date | str
+Query = TypeVar("Query", bound=sa.Select[Any])
+
+
+def read_quotes(
+    name: str,
+    market: Path | str = DEFAULT_MARKET,
+    *,
+    start: Day | None = None,
+    end: Day | None = None,
+) -> pd.DataFrame:
+    """The quotes of a ticker, or of all the contracts of a root, in the plain layout."""
+    quotes, name = schema.quotes.c, name.upper()
+    query = sa.select(schema.quotes).where((quotes.ticker == name) | (quotes.root == name))
+    query = _within(query, quotes.date, start, end)
+    order = (quotes.date, quotes.expiry, quotes.kind, quotes.strike, quotes.ticker)
+    return _frame(market, query.order_by(*order), f"quotes of {name}{_span(start, end)}")
+
+
+def read_chain(root: str, on: Day, market: Path | str = DEFAULT_MARKET) -> pd.DataFrame:
+    """A day's options of one root, by expiry, kind and strike, with their business `days`."""
+    quotes, root, on = schema.quotes.c, root.upper(), _day(on)
+    columns = (column for column in quotes if column is not quotes.published_adjustment)
+    query = sa.select(*columns).where(quotes.root == root, quotes.date == on)
+    query = query.where(quotes.kind != "future").order_by(quotes.expiry, quotes.kind, quotes.strike)
+    chain = _frame(market, query, f"{root} options on {on}")
+    chain.insert(5, "days", [business_days(on, expiry.date()) for expiry in chain["expiry"]])
+    return chain
+
+
+def read_curve(name: str, on: Day, market: Path | str = DEFAULT_MARKET) -> pd.DataFrame:
+    """A day's curve: `DI1` or `DDI` from the futures, or one of the exchange's swap curves.
+
+    `days` are business days. `value` is in % a year, but for `PTX`, which is in R$ per US$.
+    """
+    name, on = name.upper(), _day(on)
+    if name in CURVES:
+        curves = schema.curves.c
+        query = sa.select(curves.days, curves.calendar_days, curves.value)
+        query = query.where(curves.curve == name, curves.date == on).order_by(curves.calendar_days)
+        return _frame(market, query, f"{name} curve on {on}")
+    if name not in ("DI1", "DDI"):
+        raise InputError(f"There is no curve '{name}'. Choose from: DI1, DDI, {', '.join(CURVES)}.")
+    quotes = schema.quotes.c
+    query = (
+        sa.select(quotes.ticker, quotes.expiry, quotes.settlement)
+        .where(quotes.root == name, quotes.kind == "future", quotes.date == on)
+        .where(quotes.expiry > on, quotes.settlement.is_not(None))
+    )
+    curve = _frame(market, query.order_by(quotes.expiry), f"{name} settlements on {on}")
+    curve["days"] = [business_days(on, expiry.date()) for expiry in curve["expiry"]]
+    curve["calendar_days"] = (curve["expiry"] - pd.Timestamp(on)).dt.days
+    rate, days = (di1_rate, "days") if name == "DI1" else (ddi_rate, "calendar_days")
+    terms = zip(curve["settlement"], curve[days], strict=True)
+    curve["value"] = [100 * rate(pu, count) for pu, count in terms]
+    return curve
+
+
+def read_series(
+    names: str | Iterable[str],
+    market: Path | str = DEFAULT_MARKET,
+    *,
+    start: Day | None = None,
+    end: Day | None = None,
+) -> pd.DataFrame:
+    """One column a series, indexed by date. A day that one of them lacks is NaN in its column."""
+    series = schema.series.c
+    wanted = [name.upper() for name in ([names] if isinstance(names, str) else names)]
+    held = _frame(market, sa.select(series.series).distinct(), "series")["series"].tolist()
+    for name in wanted:
+        if name not in held:
+            raise MissingDataError(
+                f"{market} has no series {name}.{did_you_mean(name, held)} "
+                f"It has: {', '.join(sorted(held))}."
+            )
+    query = _within(sa.select(schema.series), series.date, start, end)
+    what = f"{', '.join(wanted)}{_span(start, end)}"
+    rows = _frame(market, query.where(series.series.in_(wanted)), what)
+    wide = rows.pivot(index="date", columns="series", values="value").reindex(columns=wanted)
+    wide.attrs, wide.columns.name = rows.attrs, None
+    return wide
+
+
+def _frame(market: Path | str, query: sa.ClauseElement, what: str) -> pd.DataFrame:
+    with Database(market, schema.MARKET_FORMAT).reading() as connection:
+        rows, synthetic = select_arrow(connection, query), is_synthetic(connection)
+    if not rows.num_rows:
+        raise MissingDataError(f"{market} has no {what}. `pregao check` shows what it holds.")
+    counts = {pa.int64(): pd.Int64Dtype()}
+    frame: pd.DataFrame = rows.to_pandas(date_as_object=False, types_mapper=counts.get)
+    frame.attrs["synthetic"] = synthetic
+    return frame
+
+
+def _within(
+    query: Query, column: sa.ColumnElement[date], start: Day | None, end: Day | None
+) -> Query:
+    query = query.where(column >= _day(start)) if start else query
+    return query.where(column <= _day(end)) if end else query
+
+
+def _span(start: Day | None, end: Day | None) -> str:
+    return (f" from {start}" if start else "") + (f" to {end}" if end else "")
+
+
+def _day(day: Day) -> date:
+    try:
+        return (
+            date.fromisoformat(day) if isinstance(day, str) else date(day.year, day.month, day.day)
+        )
+    except ValueError:
+        raise InputError(f"'{day}' is not a date. Write it as in 2023-02-02.") from None
