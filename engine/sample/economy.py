@@ -57,7 +57,7 @@ def simulate_economy(rng: np.random.Generator) -> Economy:
         cdi=(_policy_rate(target) - 0.001 + rng.integers(-1, 2, count) * 1e-4).round(4),
         target_rate=target,
         term_premium=0.008 + mean_reverting(rng.normal(0, 0.0007, count), 0.99),
-        ptax=(2.3 * np.exp(np.cumsum(returns))).round(4),
+        ptax=(1.2 * np.exp(np.cumsum(returns))).round(4),
         tbill=(0.015 * np.exp(mean_reverting(rng.normal(0, 0.012, count), 0.999))).round(4),
         dollar_variance=variance * BUSINESS_DAYS_A_YEAR,
         volatility_premium=1.05 * np.exp(mean_reverting(rng.normal(0, 0.008, count), 0.98)),

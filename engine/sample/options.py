@@ -21,7 +21,7 @@ from pregao.engine.sample.economy import Economy
 from pregao.engine.sample.maturities import Maturity
 
 _SKEW, _CURVATURE = 0.35, 0.5
-_RATE_VOLATILITY = 0.016  # of the short rate, a year
+_RATE_VOLATILITY = 0.011  # of the short rate, a year
 _STRIKE_RANGE_DEVIATIONS = 1.5
 _TRADE_NOISE, _HALF_SPREAD = 0.02, 0.025  # shares of the volatility
 _NORMAL_QUANTILES = {0.25: -0.6744897501960817, 0.5: 0.0, 0.75: 0.6744897501960817}
@@ -45,7 +45,7 @@ def option_quotes(
     listed = (days > 0) & (days <= (256 if maturity.is_quarterly else 66))
     if not listed.any():
         return
-    step = 100 if maturity.is_quarterly else 50
+    step = 50 if maturity.is_quarterly else 25
     underlyings = [
         _Underlying("DOL", maturity.dollar, _dollar_variance(economy, rows, days), step, 3)
     ]
