@@ -49,6 +49,9 @@ def is_ours(path: Path) -> bool:
 @contextmanager
 def importing_from(folder: Path) -> Iterator[None]:
     """Let a file import its neighbours, then forget them: another folder may reuse their names."""
+    if str(folder) in sys.path:  # already so, or the program's own folder
+        yield
+        return
     before = set(sys.modules)
     sys.path.append(str(folder))
     importlib.invalidate_caches()

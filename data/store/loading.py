@@ -16,13 +16,13 @@ DEFAULT_MARKET = "market.duckdb"
 
 def load_market(path: Path | str, declared: Mapping[str, Terms] | None = None) -> Market:
     """Read the store into memory and close it, so that a long run holds no lock."""
-    tables, synthetic = read_tables(path, {*FUTURES, *OPTIONS, *(declared or ())})
+    tables, synthetic = read_tables(path, declared or ())
     return Market(tables, declared, synthetic=synthetic)
 
 
-def read_tables(path: Path | str, roots: Collection[str]) -> tuple[Tables, bool]:
-    """The plain layout with the quotes of some roots, and whether it is synthetic."""
-    quotes = schema.quotes
+def read_tables(path: Path | str, declared: Collection[str]) -> tuple[Tables, bool]:
+    """The plain layout with the built-in and declared roots, and whether it is synthetic."""
+    quotes, roots = schema.quotes, {*FUTURES, *OPTIONS, *declared}
     replayed = (column for column in quotes.c if column is not quotes.c.published_adjustment)
     with Database(path, schema.MARKET_FORMAT).reading() as connection:
         tables: Tables = {

@@ -59,9 +59,9 @@ def load_run(run: str, results: Path | str = DEFAULT_RESULTS) -> Run:
     """By id, by the start of an id, or the newest run of that name."""
     for file in reversed(_kept_aside(results)):
         with contextlib.suppress(InputError), reading(file) as connection:
-            return read_run(connection, find_run_id(connection, run, file))
+            return read_runs(connection, [find_run_id(connection, run, file)])[0]
     with reading(results) as connection:
-        return read_run(connection, find_run_id(connection, run, results))
+        return read_runs(connection, [find_run_id(connection, run, results)])[0]
 
 
 def list_runs(
@@ -88,13 +88,23 @@ def delete_runs(run_ids: Sequence[str], results: Path | str = DEFAULT_RESULTS) -
             connection.execute(table.delete().where(table.c.run_id.in_(wanted)))
 
 
-def read_run(connection: sa.Connection, run_id: str, names: Sequence[str] = (*TABLES,)) -> Run:
-    tables = {}
+def read_runs(
+    connection: sa.Connection, run_ids: Sequence[str], names: Sequence[str] = (*TABLES,)
+) -> list[Run]:
+    """With only the tables in `names`. One query a table, however many the runs."""
+    tables: dict[str, dict[str, pa.Table]] = {run_id: {} for run_id in run_ids}
     for name in names:
         table = TABLES[name]
-        columns = (table.c[column] for column in SCHEMAS[name].names)
-        tables[name] = select_arrow(connection, sa.select(*columns).where(table.c.run_id == run_id))
-    return Run(run_id, tables)
+        rows = select_arrow(connection, sa.select(table).where(table.c.run_id.in_(run_ids)))
+        rows = rows.sort_by("run_id") if len(run_ids) > 1 else rows  # stable: rows keep their order
+        counts, first = (
+            {c["values"]: c["counts"] for c in rows["run_id"].value_counts().to_pylist()},
+            0,
+        )
+        for run_id in sorted(run_ids):
+            tables[run_id][name] = rows.slice(first, counts.get(run_id, 0)).drop_columns("run_id")
+            first += counts.get(run_id, 0)
+    return [Run(run_id, tables[run_id]) for run_id in run_ids]
 
 
 def find_run_id(connection: sa.Connection, wanted: str, results: Path | str) -> str:
@@ -142,7 +152,7 @@ def _take_in(connection: sa.Connection, file: Path) -> None:
     stored = set(connection.scalars(sa.select(RUNS.c.run_id)))
     with Database(file, RESULTS_FORMAT).reading() as aside:
         new = [i for i in aside.scalars(sa.select(RUNS.c.run_id)).all() if i not in stored]
-        _insert(connection, [read_run(aside, run_id) for run_id in new])
+        _insert(connection, read_runs(aside, new))
 
 
 def _aside_folder(results: Path | str) -> Path:

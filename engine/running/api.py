@@ -40,7 +40,7 @@ def run_scenario(
     loaded = load_scenario(scenario, overrides)
     if loaded.settings.sweep or loaded.settings.walk_forward:
         raise loaded.document.error(
-            ("sweep",), "this is many runs. Call `run_sweep`, or override `sweep` with {}."
+            ("sweep",), "call `run_sweep` or `run_walk_forward`, or override `sweep` with {}."
         )
     run, failure = execute(loaded, strategy=strategy)
     if results is not None:

@@ -1,14 +1,24 @@
 """The market of a scenario, loaded once for as long as the store stays the same."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import lru_cache
 from pathlib import Path
 
 from pregao.data.contracts.terms import Terms
-from pregao.data.market.market import Market
-from pregao.data.store.loading import load_market
+from pregao.data.market.market import Market, Tables
+from pregao.data.store.loading import load_market, read_tables
 from pregao.engine.sample.market import sample_tables
 from pregao.engine.scenario.settings import SAMPLE
+
+
+def market_name(given: Path | str) -> str:
+    """`sample`, or the absolute path of a store that is named from the working directory."""
+    return SAMPLE if str(given) == SAMPLE else str(Path(given).resolve())
+
+
+def market_tables(name: str, declared: Collection[str]) -> tuple[Tables, bool]:
+    """A market in the plain layout, and whether it is synthetic."""
+    return (sample_tables(), True) if name == SAMPLE else read_tables(name, declared)
 
 
 def open_market(name: Path | str, declared: Mapping[str, Terms] | None = None) -> Market:

@@ -44,7 +44,7 @@ def execute(
             status = replay.run()
         except Exception as error:
             status, failure = "failed", error
-    replayed = time.perf_counter()
+        replayed, source = time.perf_counter(), source_of(type(replay.strategy))
 
     tables, market, last_date = (
         Tabulator(replay).tables(),
@@ -59,7 +59,7 @@ def execute(
         "start_date": market.dates[replay.sessions.start],
         "end_date": last_date,
         "synthetic": market.synthetic,
-        "strategy_source": source_of(type(replay.strategy)),
+        "strategy_source": source,
         "data_fingerprint": market.fingerprint(last_date),
     }
     run = new_run(scenario, info, tables)

@@ -7,8 +7,7 @@ from pathlib import Path
 from pregao.data.errors import InputError, did_you_mean
 from pregao.data.store.loading import DEFAULT_MARKET
 from pregao.engine.pages.report import Report
-from pregao.engine.running.markets import open_market
-from pregao.engine.scenario.settings import SAMPLE
+from pregao.engine.running.markets import market_name, open_market
 from pregao.engine.studies.request import StudyRequest
 
 # Each name is a module here with `run(request) -> Report`, and the options that it takes.
@@ -41,7 +40,7 @@ def run_study(
             raise InputError(f"The study {name} takes no --{option}. Leave it out.")
     if start and end and end < start:
         raise InputError(f"The end, {end}, is before the start, {start}. Swap them.")
-    market_name = SAMPLE if str(market) == SAMPLE else str(Path(market).resolve())
-    request = StudyRequest(open_market(market_name), market_name, start, end, root, series)
+    named = market_name(market)
+    request = StudyRequest(open_market(named), named, start, end, root, series)
     report: Report = import_module(f"{__package__}.{name.replace('-', '_')}").run(request)
     return report

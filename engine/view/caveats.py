@@ -19,6 +19,7 @@ Code = Literal[
     "missing_sessions",
     "converted_positions",
     "failed_refits",
+    "walk_forward",
     "strategy_note",
 ]
 

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from pregao.data.layout import PRICES
 from pregao.data.market.market import Market
 from pregao.engine import Strategy
+from pregao.engine.results.attribution import CAUSES
 from pregao.engine.results.columns import cents_of
 from pregao.engine.running.runner import execute
 from pregao.engine.sample.market import sample_tables
@@ -98,6 +99,10 @@ def test_the_books_balance(seed, broker, capital):
     earned = cents_by_date(result, "ledger", "amount") + np.diff(option_values, prepend=0)
     assert (daily["pnl"] == earned).all()
     assert (np.diff(daily["equity"], prepend=capital * 100) == earned + daily["top_up"]).all()
+
+    parts = result.tables["attribution"]
+    assert (cents_by_date(result, "attribution", "pnl") == daily["pnl"]).all()
+    assert (sum(cents_of(parts[cause]) for cause in CAUSES) == cents_of(parts["pnl"])).all()
 
     ledger, last = result.ledger, result.daily["date"].iloc[-1]
     moved = round(ledger.loc[ledger["settles_on"] <= last, "amount"].sum() * 100)
