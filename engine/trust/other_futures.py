@@ -1,0 +1,47 @@
+"""The same market up to a date, with another future after it."""
+
+from datetime import date
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pregao.data.arrays import Bools
+from pregao.data.calendars.days import day_number
+from pregao.data.layout import PRICES
+from pregao.data.market.market import Tables
+from pregao.data.market.series import PUBLISHED_AFTER_THE_CLOSE
+
+_DISTURBED = {*PRICES, "value", "volatility"}
+_DAILY_SHOCK = 0.03
+
+
+def removed_after(tables: Tables, cut: date) -> Tables:
+    return {name: table.filter(~_is_unknown_on(cut, table)) for name, table in tables.items()}
+
+
+def disturbed_after(tables: Tables, cut: date) -> Tables:
+    """Every later number is scaled by one seeded shock for its day, and volumes are shuffled."""
+    rng, changed = np.random.default_rng(day_number(cut)), {}
+    shocks = np.exp(rng.normal(0, _DAILY_SHOCK, 4096))
+    for name, table in tables.items():
+        later, days = _is_unknown_on(cut, table), table["date"].cast(pa.int32()).to_numpy()
+        factor = pa.array(np.where(later, shocks[days % len(shocks)], 1.0))
+        shuffled = np.arange(len(later))
+        shuffled[later] = rng.permutation(shuffled[later])
+        for index, column in enumerate(table.column_names):
+            if column in _DISTURBED:
+                table = table.set_column(index, column, pc.multiply(table[column], factor))
+            elif column in ("volume", "trades"):
+                table = table.set_column(index, column, table[column].take(shuffled))
+        changed[name] = table
+    return changed
+
+
+def _is_unknown_on(cut: date, table: pa.Table) -> Bools:
+    unknown = pc.greater(table["date"], cut)
+    if "series" in table.column_names:
+        comes_late = pc.is_in(table["series"], pa.array(sorted(PUBLISHED_AFTER_THE_CLOSE)))
+        unknown = pc.or_(unknown, pc.and_(comes_late, pc.equal(table["date"], cut)))
+    mask: Bools = unknown.to_numpy()
+    return mask
