@@ -2,13 +2,17 @@ PYTHON ?= python3
 BIN := .venv/bin
 PACKAGES := data engine strategies scenarios
 
-.PHONY: demo test lint
+.PHONY: demo test test-browser lint
 
 demo: .venv/installed
 	$(BIN)/pregao run scenarios/buy-and-hold.yaml
 
 test: .venv/installed-dev
 	$(BIN)/pytest -n 2
+
+# Needs Chromium or Chrome on the PATH.
+test-browser: .venv/installed-dev
+	$(BIN)/pytest -m browser
 
 lint: .venv/installed-dev .venv/typing
 	$(BIN)/ruff check .

@@ -24,12 +24,19 @@ if TYPE_CHECKING:
     )
     from pregao.engine.replay.session import Session
     from pregao.engine.replay.strategy import Strategy
+    from pregao.engine.reports.comparison import compare
+    from pregao.engine.reports.export import export_run
+    from pregao.engine.reports.run_report import report
     from pregao.engine.results.run import Run
-    from pregao.engine.results.store import load_run
+    from pregao.engine.results.store import delete_runs, list_runs, load_run
     from pregao.engine.running.api import RunFailedError, run_scenario
     from pregao.engine.running.toy_market import ToyMarket
     from pregao.engine.sample.market import write_sample_market
     from pregao.engine.studies.catalogue import run_study
+    from pregao.engine.sweeps.sweep import run_sweep
+    from pregao.engine.sweeps.walk_forward import run_walk_forward
+    from pregao.engine.trust.audit import Audit, audit
+    from pregao.engine.trust.rerun import Rerun, rerun
     from pregao.engine.view.chain import Chain
     from pregao.engine.view.market_view import MarketView
 else:
@@ -37,6 +44,7 @@ else:
 
 __all__ = [
     "Activity",
+    "Audit",
     "Chain",
     "Charge",
     "Contract",
@@ -58,18 +66,28 @@ __all__ = [
     "Quote",
     "Rejection",
     "Report",
+    "Rerun",
     "Run",
     "RunFailedError",
     "Session",
     "Strategy",
     "ToyMarket",
     "UserCodeError",
+    "audit",
     "black",
+    "compare",
+    "delete_runs",
+    "export_run",
     "garman_kohlhagen",
     "implied_volatilities",
     "implied_volatility",
+    "list_runs",
     "load_run",
+    "report",
+    "rerun",
     "run_scenario",
     "run_study",
+    "run_sweep",
+    "run_walk_forward",
     "write_sample_market",
 ]

@@ -1,11 +1,19 @@
 """The list of commands, and how an error ends the program."""
 
 import sys
+import warnings
 
 import typer
 
 from pregao.data.errors import PregaoError
-from pregao.engine.cli import data_commands, fit_command, run_commands, study_command
+from pregao.engine.cli import (
+    data_commands,
+    fit_command,
+    result_commands,
+    run_commands,
+    study_command,
+    trust_commands,
+)
 from pregao.engine.errors import UserCodeError, users_traceback
 
 app = typer.Typer(
@@ -14,11 +22,19 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for module in (run_commands, data_commands, fit_command, study_command):
+for module in (
+    run_commands,
+    result_commands,
+    trust_commands,
+    data_commands,
+    fit_command,
+    study_command,
+):
     app.add_typer(module.app)
 
 
 def main() -> None:
+    warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
     try:
         app(prog_name="pregao")
     except PregaoError as error:

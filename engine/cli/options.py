@@ -2,9 +2,11 @@
 
 from datetime import date
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+
+from pregao.data.errors import InputError
 
 MARKET = Path("market.duckdb")
 RESULTS = Path("results.duckdb")
@@ -23,3 +25,29 @@ Start = Annotated[
 End = Annotated[
     date | None, typer.Option(parser=date.fromisoformat, help="The last day.", metavar="YYYY-MM-DD")
 ]
+Yes = Annotated[bool, typer.Option("--yes", help="Do not ask first.")]
+Overrides = Annotated[
+    list[str] | None,
+    typer.Option("--set", help="Override a key: strategy.params.quantity=5.", metavar="KEY=VALUE"),
+]
+OtherMarket = Annotated[
+    str | None,
+    typer.Option(
+        "--market", help="A store, or `sample`, in place of the scenario's.", metavar="FILE"
+    ),
+]
+
+
+def parse_overrides(settings: list[str] | None, market: str | None) -> dict[str, Any]:
+    from pregao.engine.document import parse_document
+    from pregao.engine.running.markets import market_name
+
+    overrides = {}
+    for setting in settings or ():
+        key, equals, value = setting.partition("=")
+        if not (key.strip() and equals):
+            raise InputError(f"--set {setting}: write key=value, as in --set capital=500000.")
+        overrides[key.strip()] = parse_document(value, f"--set {key}").data
+    if market:
+        overrides["market"] = market_name(market)
+    return overrides

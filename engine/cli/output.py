@@ -2,11 +2,16 @@
 
 import json
 import math
+import sys
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime, time
 from decimal import Decimal
 from numbers import Number
 from typing import TYPE_CHECKING, Any
+
+import typer
+
+from pregao.data.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,6 +25,16 @@ def console(*, stderr: bool = False) -> "Console":
     if not output.is_terminal:
         output.width = 200  # a pipe has no edge at which to squeeze a table
     return output
+
+
+def confirm(question: str, *, already: bool) -> None:
+    """Go on only after a yes. With no one to answer, the error names the flag."""
+    try:
+        if already or typer.confirm(question, err=True):
+            return
+    except typer.Abort:
+        print(file=sys.stderr)
+    raise InputError("Nothing was done. To go on without being asked, pass --yes.")
 
 
 def print_json(value: Any) -> None:

@@ -1,69 +1,111 @@
 """Commands that run scenarios."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from pregao.data.errors import InputError
-from pregao.engine.cli.options import RESULTS, AsJson, ResultsFile
-from pregao.engine.cli.output import print_json
-from pregao.engine.cli.run_summary import print_run, run_as_json
+from pregao.engine.cli.options import (
+    RESULTS,
+    AsJson,
+    OtherMarket,
+    Overrides,
+    ResultsFile,
+    parse_overrides,
+)
+from pregao.engine.cli.output import console, print_json
+from pregao.engine.cli.run_summary import print_run, print_sweep, run_as_json
+
+if TYPE_CHECKING:
+    from pregao.engine.scenario.scenario import Scenario
 
 app = typer.Typer()
-
-Scenarios = Annotated[list[Path], typer.Argument(help="YAML files.", metavar="SCENARIO...")]
-Overrides = Annotated[
-    list[str] | None,
-    typer.Option("--set", help="Override a key: strategy.params.quantity=5.", metavar="KEY=VALUE"),
-]
-OtherMarket = Annotated[
-    str | None,
-    typer.Option(
-        "--market", help="A store, or `sample`, in place of the scenario's.", metavar="FILE"
-    ),
-]
 
 
 @app.command()
 def run(
-    scenarios: Scenarios,
+    scenarios: Annotated[list[Path], typer.Argument(help="YAML files.", metavar="SCENARIO...")],
     settings: Overrides = None,
     market: OtherMarket = None,
     results: ResultsFile = RESULTS,
+    jobs: Annotated[
+        int | None,
+        typer.Option(min=1, help="Processes for a sweep; by default one a core.", metavar="N"),
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(help="Run a sweep on this Dask scheduler.", metavar="ADDRESS")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Run scenarios and store their results."""
-    from pregao.engine.running.api import store_runs
-    from pregao.engine.running.runner import execute
+    """Run scenarios, with their sweeps, and store the results."""
     from pregao.engine.scenario.scenario import load_scenario
 
     overrides = parse_overrides(settings, market)
-    runs = []
-    for scenario in [load_scenario(path, overrides) for path in scenarios]:
-        finished, _ = execute(scenario)
-        store_runs([finished], results)
-        runs.append(finished)
-        if finished.status == "failed":
-            typer.echo(finished.info["error"], err=True)
-        if not as_json:
-            print_run(finished)
+    loaded = [load_scenario(path, overrides) for path in scenarios]
+    outcomes = []
+    for scenario in loaded:
+        is_grid = scenario.settings.sweep and not scenario.settings.walk_forward
+        outcomes += (_run_grid if is_grid else _run_one)(
+            scenario, results, jobs, scheduler, as_json
+        )
     if as_json:
-        print_json(run_as_json(runs[0]) if len(runs) == 1 else [run_as_json(each) for each in runs])
-    if any(each.status == "failed" for each in runs):
+        print_json(outcomes[0] if len(loaded) == 1 and not is_grid else outcomes)
+    if any(outcome["status"] == "failed" for outcome in outcomes):
         raise typer.Exit(1)
 
 
-def parse_overrides(settings: list[str] | None, market: str | None) -> dict[str, Any]:
-    from pregao.engine.document import parse_document
-    from pregao.engine.scenario.settings import SAMPLE
+def _run_one(
+    scenario: "Scenario", results: Path, jobs: int | None, scheduler: str | None, quiet: bool
+) -> list[dict[str, Any]]:
+    from pregao.engine.running.api import store_runs
+    from pregao.engine.running.runner import execute
 
-    overrides = {}
-    for setting in settings or ():
-        key, equals, value = setting.partition("=")
-        if not (key.strip() and equals):
-            raise InputError(f"--set {setting}: write key=value, as in --set capital=500000.")
-        overrides[key.strip()] = parse_document(value, f"--set {key}").data
-    if market:
-        overrides["market"] = market if market == SAMPLE else str(Path(market).resolve())
-    return overrides
+    if scenario.settings.walk_forward:
+        from pregao.engine.sweeps.walk_forward import walk_forward
+
+        with _progress_bar(scenario.name) as progress:
+            finished = walk_forward(scenario, jobs, scheduler, progress)
+    else:
+        finished, _ = execute(scenario)
+    if not quiet:
+        print_run(finished)
+    if finished.status == "failed":
+        typer.echo(finished.info["error"], err=True)
+    store_runs([finished], results)
+    return [run_as_json(finished)]
+
+
+def _run_grid(
+    scenario: "Scenario", results: Path, jobs: int | None, scheduler: str | None, quiet: bool
+) -> list[dict[str, Any]]:
+    from pregao.engine.sweeps.sweep import sweep
+
+    with _progress_bar(scenario.name) as progress:
+        rows = sweep(scenario, results, jobs, scheduler, progress)
+    if not quiet:
+        print_sweep(scenario.name, rows)
+    if failed := [row for row in rows if row["status"] == "failed"]:
+        typer.echo(
+            f"{len(failed):,} failed, the first {failed[0]['name']}: {failed[0]['error']}", err=True
+        )
+    return rows
+
+
+@contextmanager
+def _progress_bar(name: str) -> Iterator[Callable[[int, int], None]]:
+    from rich import progress
+
+    output = console(stderr=True)
+    with progress.Progress(
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeRemainingColumn(),
+        console=output,
+        transient=True,
+        disable=not output.is_terminal,
+    ) as bar:
+        task = bar.add_task(name, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from pregao.engine.results.run import Run
 
 _REASONS_SHOWN = 3
+_POINTS_SHOWN = 20
 _LEDGER_LABELS = {
     "adjustment": "Daily adjustments",
     "premium": "Premiums",
@@ -35,9 +36,12 @@ def print_run(run: "Run") -> None:
     by_kind = dict(zip(sums["kind"], sums["amount_sum"], strict=True))
     rows = [(label, by_kind[kind]) for kind, label in _LEDGER_LABELS.items() if kind in by_kind]
     if open_options := run.pnl - sum(by_kind.values()):
-        rows.append(("Open options", open_options))
+        rows.append(("Options left open", open_options))
     title = f"{run.name} ({run.run_id}): {run.status}, {info['start_date']} to {info['end_date']}"
     print_table(["", "R$"], [*rows, ("P&L", run.pnl)], title)
+    if run.tables["windows"].num_rows:
+        windows = run.tables["windows"].drop_columns(["train_start", "train_end"])
+        print_table(windows.column_names, (list(row.values()) for row in windows.to_pylist()))
     reasons = _unfilled_reasons(run)
     output.print(f"Fills: {run.tables['fills'].num_rows:,}. Orders not filled: {len(reasons):,}.")
     for reason in list(dict.fromkeys(reasons))[:_REASONS_SHOWN]:
@@ -48,6 +52,23 @@ def print_run(run: "Run") -> None:
         times = f" ({caveat['count']:,} times)" if caveat["count"] > 1 else ""
         output.print(f"! {caveat['detail']}{times}", style="yellow")
     output.print()
+
+
+def print_sweep(name: str, rows: list[dict[str, Any]]) -> None:
+    ranked = sorted(rows, key=lambda row: (row["status"] == "failed", -row["pnl"]))[:_POINTS_SHOWN]
+    title = f"{name}: {len(rows):,} runs" + (", the best by P&L" if len(rows) > len(ranked) else "")
+    keys = ("run_id", "name", "status", "pnl")
+    print_table(
+        ["Run", "Name", "Status", "P&L (R$)"], ([row[k] for k in keys] for row in ranked), title
+    )
+    output = console()
+    if resumed := sum(row["resumed"] for row in rows):
+        output.print(f"{resumed:,} were already stored, from the same scenario, code and data.")
+    if any(row["synthetic"] for row in rows):
+        output.print("! The market is synthetic: no price in it is real.", style="yellow")
+    output.print(
+        f"`pregao compare {rows[0]['sweep_id']}` shows what they rest on, and tests for luck."
+    )
 
 
 def _unfilled_reasons(run: "Run") -> list[str]:

@@ -1,0 +1,111 @@
+"""Commands that read the results store."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from pregao.data.errors import InputError
+from pregao.engine.cli.options import RESULTS, AsJson, OutFile, ResultsFile, Yes
+from pregao.engine.cli.output import confirm, console, print_frame, print_json
+from pregao.engine.cli.report_output import show_report
+
+app = typer.Typer()
+
+RunName = Annotated[str, typer.Argument(help="A run's name or id.", metavar="RUN")]
+Lang = Annotated[Literal["en", "pt"], typer.Option(help="English or Portuguese.")]
+
+
+@app.command()
+def runs(
+    results: ResultsFile = RESULTS,
+    name: Annotated[str | None, typer.Option(help="Only this name; * stands for any text.")] = None,
+    status: Annotated[
+        Literal["completed", "ruined", "failed"] | None, typer.Option(help="Only this status.")
+    ] = None,
+    run_id: Annotated[
+        str | None, typer.Option("--id", help="Only this run, or this sweep.")
+    ] = None,
+    delete: Annotated[bool, typer.Option("--delete", help="Delete the runs that match.")] = False,
+    yes: Yes = False,
+    as_json: AsJson = False,
+) -> None:
+    """List the stored runs, or delete some."""
+    from pregao.engine.results.store import delete_runs, list_runs
+
+    if delete and not (name or status or run_id):
+        raise InputError("Say what to delete with --name, --status or --id; --name '*' is all.")
+    found = list_runs(results, name=name, status=status)
+    if run_id:
+        found = found[found["run_id"].str.startswith(run_id) | (found["sweep_id"] == run_id)]
+    if not as_json:
+        shown = found.assign(data=found["synthetic"].map({True: "synthetic", False: "real"}))
+        print_frame(shown[["run_id", "name", "status", "pnl", "start_date", "end_date", "data"]])
+    if delete and len(found):
+        confirm(f"Delete these {len(found):,} runs from {results}?", already=yes)
+        delete_runs(found["run_id"].tolist(), results)
+        console(stderr=True).print(f"Deleted {len(found):,} runs.")
+    if as_json:
+        print_json(found)
+
+
+@app.command()
+def report(
+    run: RunName,
+    results: ResultsFile = RESULTS,
+    out: OutFile = None,
+    lang: Lang = "en",
+    as_json: AsJson = False,
+) -> None:
+    """Explain one run: a table here, and an HTML page."""
+    from pregao.engine.reports.run_report import report
+
+    page = out or Path(f"{_file_name(run)}.html")
+    show_report(report(run, results, lang=lang), page, as_json=as_json, tables=2)
+
+
+@app.command()
+def compare(
+    runs: Annotated[list[str], typer.Argument(help="Runs, or one sweep.", metavar="RUN...")],
+    results: ResultsFile = RESULTS,
+    out: OutFile = None,
+    lang: Lang = "en",
+    as_json: AsJson = False,
+) -> None:
+    """Set runs side by side: which is better, why, and whether it is luck."""
+    from pregao.engine.reports.comparison import compare
+
+    show_report(
+        compare(runs, results, lang=lang), out or Path("comparison.html"), as_json=as_json, tables=1
+    )
+
+
+@app.command()
+def export(
+    run: RunName,
+    results: ResultsFile = RESULTS,
+    out: Annotated[
+        Path | None,
+        typer.Option(help="A workbook, or a folder for CSV or Parquet.", metavar="FILE"),
+    ] = None,
+    file_format: Annotated[
+        Literal["csv", "parquet", "xlsx"] | None,
+        typer.Option("--format", help="By default the suffix of --out, or else csv."),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Write a run's tables as CSV, Parquet or xlsx."""
+    from pregao.engine.reports.export import export_run
+
+    written = [
+        str(path) for path in export_run(run, out or _file_name(run), results, format=file_format)
+    ]
+    if as_json:
+        print_json({"files": written})
+    else:
+        console().print("\n".join(written))
+
+
+def _file_name(run: str) -> str:
+    return re.sub(r"[^\w=,-]+", "_", run).strip("_") or "run"

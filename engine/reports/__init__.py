@@ -1,0 +1,1 @@
+"""Reports of one run, comparisons of several, and exports."""

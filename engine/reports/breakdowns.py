@@ -1,0 +1,77 @@
+"""A run's tables, summed in the ways that a report shows."""
+
+import re
+
+import pandas as pd
+
+from pregao.engine.broker.greeks import Greeks
+from pregao.engine.results.attribution import CAUSES
+from pregao.engine.results.metrics import Returns
+from pregao.engine.results.run import Run
+
+_SAME_UNDERLYING = {"WDO": "DOL", "IND": "IBOV", "WIN": "IBOV"}
+_MOST_UNDERLYINGS = 8
+
+
+def of(run: Run, returns: Returns) -> dict[str, pd.DataFrame]:
+    contracts = run.table("contracts").set_index("contract_id")[["root", "expiry", "strike"]]
+    attribution, dates = run.attribution, run.daily["date"]
+    by_contract = (
+        attribution.join(contracts, on="contract_id", how="inner")
+        .groupby(["ticker", "root", "expiry", "strike"], dropna=False, as_index=False)[["pnl"]]
+        .sum()
+        .sort_values("pnl", ascending=False, ignore_index=True)
+    )
+    fees = run.ledger.query("kind == 'fee'").join(contracts, on="contract_id")
+    by_day = attribution.groupby("date")[["pnl", *CAUSES]].sum().reindex(dates, fill_value=0.0)
+    tables = {
+        "attribution": by_day.reset_index(),
+        "pnl_by_contract": by_contract,
+        "pnl_by_expiry": by_contract.groupby(["root", "expiry"], dropna=False, as_index=False)[
+            ["pnl"]
+        ].sum(),
+        "fees": fees.groupby(["root", "component"], as_index=False)[["amount"]].sum(),
+    }
+    money = dict.fromkeys(("pnl", "amount", *CAUSES), 2)
+    return {name: table.round(money) for name, table in tables.items()} | {
+        "monthly_returns": _monthly(returns),
+        "greeks": _greeks(run.positions.join(contracts, on="contract_id"), dates),
+        "rejections": _rejections(run.orders),
+    }
+
+
+def _monthly(returns: Returns) -> pd.DataFrame:
+    dates = pd.DatetimeIndex(returns.dates)
+    growth = pd.Series(1 + returns.daily, dates)
+    months = (
+        growth.groupby([dates.year, dates.month]).prod().unstack().reindex(columns=range(1, 13))
+    )
+    table = months.assign(total=months.prod(axis="columns")) - 1
+    return table.rename(columns=str).rename_axis("year").reset_index()
+
+
+def _greeks(positions: pd.DataFrame, dates: "pd.Series[pd.Timestamp]") -> pd.DataFrame:
+    """By underlying, so that a hedge nets against its option; DV01 is summed over all."""
+    underlying = positions["root"].replace(_SAME_UNDERLYING)
+    if underlying.nunique() > _MOST_UNDERLYINGS:
+        underlying = pd.Series("all", positions.index)
+    names = list(Greeks._fields)
+    parts = [
+        positions.assign(underlying=underlying, dv01=0.0),
+        positions[["date", "dv01"]].assign(underlying="DI", **dict.fromkeys(names[:-1], 0.0)),
+    ]
+    sums = pd.concat(parts).groupby(["underlying", "date"])[names].sum(skipna=False)
+    every_day = pd.MultiIndex.from_product([sums.index.unique("underlying"), dates])
+    return sums.reindex(every_day, fill_value=0.0).reset_index()
+
+
+def _rejections(orders: pd.DataFrame) -> pd.DataFrame:
+    """Reasons that differ only in their ticker, date or amount count as one."""
+    unfilled = orders[orders["outcome"].isin(["rejected", "lapsed", "partial"])].drop_duplicates(
+        "order_id"
+    )
+    kinds = [re.sub(r"\S*\d\S*", "#", reason) for reason in unfilled["reason"]]
+    table = unfilled.groupby(pd.Series(kinds, unfilled.index, dtype=str)).agg(
+        orders=("order_id", "size"), first=("date", "first"), example=("reason", "first")
+    )
+    return table.sort_values("orders", ascending=False, ignore_index=True)
