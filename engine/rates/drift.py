@@ -30,8 +30,7 @@ def checked_rates(rates: ArrayLike, *, positive: bool) -> Floats:
     array = np.asarray(rates, float)
     if array.ndim != 1 or len(array) < FEWEST_RATES:
         raise RateModelError(
-            f"A rate model needs a series of {FEWEST_RATES} rates or more; got {array.size}. "
-            "Use a longer span."
+            f"A rate model needs a series of {FEWEST_RATES} rates or more. Use a longer span."
         )
     if not np.isfinite(array).all():
         place = int(np.isfinite(array).argmin())

@@ -1,0 +1,22 @@
+"""What each chapter of the study hands back."""
+
+from typing import NamedTuple
+
+import pandas as pd
+
+from pregao.engine.pages.blocks import Section
+
+DAYS_TITLE = "m, business days to expiry"
+
+
+class Part(NamedTuple):
+    section: Section
+    tables: dict[str, pd.DataFrame]
+    figures: dict[str, float]
+    """Single numbers, by the names of `paper.FIGURES`."""
+
+
+def correlation(x: "pd.Series[float]", y: "pd.Series[float]") -> float:
+    """Over the rows that have both; NaN, shown as a dash, where either does not vary."""
+    both = x.notna() & y.notna()
+    return x.corr(y) if min(x[both].nunique(), y[both].nunique()) > 1 else float("nan")
