@@ -6,6 +6,7 @@ from pregao.data.calendars.days import date_of, day_number
 from pregao.data.contracts.adjustment import corrected_pu
 from pregao.data.contracts.pu import FACE_VALUE
 from pregao.data.errors import MissingDataError
+from pregao.engine.broker.fees.schedule import Unit
 from pregao.engine.view.day import Day
 from pregao.engine.view.instruments import Instrument
 
@@ -24,27 +25,33 @@ class Bases:
         follows = day.index and (day.date - dates[day.index - 1]).days <= _LONGEST_GAP_DAYS
         self._previous_date = dates[day.index - 1] if follows else None
         self._maturities: dict[str, dict[int, int]] = {}
+        self._first_prices: dict[str, float] = {}
 
-    def notional(self, instrument: Instrument) -> float:
-        """The previous settlement of the root's first maturity, times the contract's size."""
-        contract = instrument.contract
-        first = next(iter(self._listed(contract.root).values()), instrument.listing)
+    def reais(self, instrument: Instrument, unit: Unit, capped_at_maturity: int) -> float:
+        """For `percent_of_value`, of one point of price."""
+        day, contract = self.day, instrument.contract
+        size, root = contract.point_value(day.date), contract.root
+        if unit == "percent_of_value":
+            return size
+        if unit == "percent_of_notional":
+            return size * (self._first_prices.get(root) or self._first_price(instrument))
+        # 100,000 less the corrected previous PU; for an IDI option, that of its expiry's DI1.
+        expiry, root = instrument.expiry_day, "DDI" if root == "DDI" else "DI1"
+        if capped_at_maturity:
+            expiry = min([expiry, *list(self._listed(root))[capped_at_maturity - 1 :][:1]])
+        if root == "DDI":
+            size *= day.market.series.ptax_before(day.number)
+        return size * abs(FACE_VALUE - self._corrected_pu(root, expiry))  # a coupon can be negative
+
+    def _first_price(self, instrument: Instrument) -> float:
+        """The previous settlement of the root's first maturity."""
+        root = instrument.contract.root
+        first = next(iter(self._listed(root).values()), instrument.listing)
         price = self._previous(first)
         if price is None:
             self.day.caveats.add("estimated_fees", _TODAYS_PRICES)
             price = self.day.price(first) or 0.0
-        return abs(price) * contract.point_value(self.day.date)
-
-    def interest(self, instrument: Instrument, capped_at_maturity: int) -> float:
-        """100,000 less the corrected previous PU; for an IDI option, that of its expiry's DI1."""
-        day, contract = self.day, instrument.contract
-        root = "DDI" if contract.root == "DDI" else "DI1"
-        expiry = instrument.expiry_day
-        if capped_at_maturity:
-            expiry = min([expiry, *list(self._listed(root))[capped_at_maturity - 1 :][:1]])
-        points = max(FACE_VALUE - self._corrected_pu(root, expiry), 0.0)
-        dollar = day.market.series.ptax_before(day.number) if root == "DDI" else 1.0
-        return points * contract.point_value(day.date) * dollar
+        return self._first_prices.setdefault(root, abs(price))
 
     def _corrected_pu(self, root: str, expiry: int) -> float:
         day, listing = self.day, self._listed(root).get(expiry)

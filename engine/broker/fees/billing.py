@@ -2,61 +2,67 @@
 
 from collections.abc import Mapping
 
+from pregao.data.calendars.calendar import BUSINESS_DAYS_A_YEAR
 from pregao.engine.broker.fees.bases import Bases
-from pregao.engine.broker.fees.prices import Price, Rates
+from pregao.engine.broker.fees.prices import Rates
 from pregao.engine.broker.fees.schedule import TOB, Fee
 from pregao.engine.broker.fees.turnover import Turnover
-from pregao.engine.broker.ledger import Ledger
+from pregao.engine.broker.ledger import Ledger, Line, next_scheduled_session
 from pregao.engine.broker.money import to_cents
-from pregao.engine.view.instruments import Instrument
+from pregao.engine.view.instruments import FLEXIBLE, Instrument
 
 _FLEXIBLE = "Flexible options paid the fees of listed ones."
+_new_tuple = tuple.__new__
 
 
 class Billing:
-    def __init__(
-        self, rates: Rates, suffix: str, caveat: str | None, day_trade_caveat: str | None
-    ) -> None:
+    def __init__(self, rates: Rates, caveat: str | None, day_trade_caveat: str | None) -> None:
         self._rates = rates
-        self._suffix = suffix
         self._caveat = caveat
         self._day_trade_caveat = day_trade_caveat
-        self._by_term: dict[tuple[int, int], list[Price]] = {}
-        self._on_any_term = None if rates.depend_on_term else self._prices(0, 0)
 
     def post(
-        self, instrument: Instrument, turnover: Turnover, days: int, bases: Bases, ledger: Ledger
-    ) -> None:
-        contract, day, prices = instrument.contract, bases.day, self._on_any_term
-        if prices is None:
-            expiry, today = contract.expiry or day.date, day.date
-            term = days, (expiry.year - today.year) * 12 + expiry.month - today.month
-            prices = self._by_term.get(term) or self._by_term.setdefault(term, self._prices(*term))
-        contracts, reduced_contracts, points, reduced_points = turnover
-        for component, base, normal, reduced, cap in prices:
-            if base == "percent_of_value":
-                reais = (normal * points + reduced * reduced_points) * contract.point_value(
-                    day.date
-                )
-            else:
-                reais = normal * contracts + reduced * reduced_contracts
-                if base == "percent_of_interest":
-                    reais *= bases.interest(instrument, cap)
-                elif base:
-                    reais *= bases.notional(instrument)
-            ledger.post("fee", component, instrument.number, -to_cents(reais))
-        if self._caveat:
-            day.caveats.add("estimated_fees", self._caveat)
-        elif reduced_contracts and self._day_trade_caveat:
-            day.caveats.add("estimated_fees", self._day_trade_caveat)
-        if contract.flexible:
-            day.caveats.add("estimated_fees", _FLEXIBLE)
+        self, turnovers: Mapping[Instrument, Turnover], bases: Bases, ledger: Ledger, by_term: bool
+    ) -> tuple[float, float]:
+        """Returns the contracts, and those at the reduced price; `by_term` weighs them by years.
 
-    def _prices(self, days: int, months: int) -> list[Price]:
-        prices = self._rates.prices(days, months)
-        if not self._suffix:
-            return prices
-        return [price._replace(component=price.component + self._suffix) for price in prices]
+        This loop runs for every fill, so it writes its lines itself and books their sum once.
+        """
+        day, rates, write = bases.day, self._rates, ledger.lines.append
+        session, due, rank = day.index, next_scheduled_session(day.number), day.rank.data
+        today, longest, by_days = rank[day.number], rates.longest_term, rates.by_days
+        total, volume, reduced_volume = 0, 0.0, 0.0
+        for instrument, (contracts, reduced_contracts, points, reduced_points) in turnovers.items():
+            days, number = rank[instrument.expiry_day] - today, instrument.number
+            term = days if days < longest else longest
+            if reduced_contracts:
+                expiry, on = instrument.contract.expiry or day.date, day.date
+                prices = rates.prices(term, (expiry.year - on.year) * 12 + expiry.month - on.month)
+            else:
+                prices = by_days.get(term) or by_days.setdefault(term, rates.prices(term, 0))
+            known_base, base_reais = None, 0.0
+            for component, base, normal, reduced in prices:
+                if base is None:
+                    reais = normal * contracts + reduced * reduced_contracts
+                else:
+                    if base != known_base:
+                        known_base, base_reais = base, bases.reais(instrument, *base)
+                    if base[0] == "percent_of_value":
+                        reais = (normal * points + reduced * reduced_points) * base_reais
+                    else:
+                        reais = (normal * contracts + reduced * reduced_contracts) * base_reais
+                if cents := to_cents(reais):
+                    write(_new_tuple(Line, (session, due, number, "fee", component, -cents)))
+                    total -= cents
+            weight = days / BUSINESS_DAYS_A_YEAR if by_term else 1
+            volume += weight * (contracts + reduced_contracts)
+            reduced_volume += weight * reduced_contracts
+            if instrument.listing == FLEXIBLE:
+                day.caveats.add("estimated_fees", _FLEXIBLE)
+        ledger.post_carried(total)
+        if caveat := self._caveat or (reduced_volume and self._day_trade_caveat):
+            day.caveats.add("estimated_fees", caveat, len(turnovers))
+        return volume, reduced_volume
 
 
 def estimate_caveat(

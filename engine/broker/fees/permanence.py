@@ -1,8 +1,12 @@
 """The fee on open contracts (taxa de permanência): accrued daily, and billed now and then."""
 
+from collections.abc import Iterable
+
+from pregao.engine.broker.book import Book
 from pregao.engine.broker.fees.schedule import Permanence
 from pregao.engine.broker.ledger import Ledger
 from pregao.engine.broker.money import to_cents
+from pregao.engine.view.instruments import Instrument
 
 
 class OpenContracts:
@@ -15,8 +19,8 @@ class OpenContracts:
         self._traded = 0
         self._moved: dict[int, int] = {}
 
-    def move(self, instrument: int, position: int, traded: int) -> None:
-        self._moved[instrument] = abs(position)
+    def move(self, instruments: Iterable[Instrument], book: Book, traded: int) -> None:
+        self._moved |= {each.number: abs(book.quantity(each)) for each in instruments}
         self._traded += traded
 
     def close(self, fee: Permanence | None, ledger: Ledger, month_end: int | None) -> bool:

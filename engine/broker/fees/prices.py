@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from pregao.data.calendars.calendar import BUSINESS_DAYS_A_YEAR
 from pregao.data.contracts.pu import FACE_VALUE
 from pregao.engine.broker.fees.schedule import TOB, Fee, Investor, Unit
 from pregao.engine.broker.money import to_cents
+
+Event = Literal["trade", "expiry", "exercise"]
 
 
 @dataclass(frozen=True)
@@ -23,12 +25,11 @@ class Client:
 
 class Price(NamedTuple):
     component: str
-    base: Unit | None
-    """What the two prices multiply, in reais. None is the number of contracts."""
+    base: tuple[Unit, int] | None
+    """What the prices are a share of, and the maturity that caps it. None: reais a contract."""
     normal: float
     reduced: float
     """For a day trade or, at expiry, for a matched exercise."""
-    capped_at_maturity: int
 
 
 class Rates:
@@ -40,21 +41,27 @@ class Rates:
         client: Client,
         advs: tuple[int, int],
         ptax: float,
-        *,
-        at_expiry: bool,
+        event: Event,
     ) -> None:
-        self.depend_on_term = any(fee.depends_on_term for fee in fees.values())
+        self.longest_term = max([fee.term_that_matters for fee in fees.values()], default=0)
+        """In business days. Any longer term has the same prices."""
+        self.by_days: dict[int, list[Price]] = {}
+        """For the caller to keep the prices in."""
         self._client = client
         self._ptax = ptax
-        self._at_expiry = at_expiry
+        self._at_expiry = event != "trade"
+        self._suffix = "_exercicio" if event == "exercise" else ""
         self._tiered = {
             name: (fee, progressive(fee.rate, advs[0]), progressive(fee.day_trade_cut, advs[1]))
             for name, fee in fees.items()
         }
 
+    def same_as(self, other: "Rates") -> bool:
+        return (self._tiered, self._ptax) == (other._tiered, other._ptax)
+
     def prices(self, days: int, months: int) -> list[Price]:
         """For a contract with so many business days and calendar months to run."""
-        client, prices = self._client, []
+        client, suffix, prices = self._client, self._suffix, []
         for name, (fee, _, _) in self._tiered.items():
             normal, reduced = self._in_full(name, days, months)
             unit = fee.unit
@@ -63,17 +70,16 @@ class Rates:
                 normal, reduced, unit = normal * tob[0], reduced * tob[1], self._tiered[TOB][0].unit
             if discount := fee.discounts.get(client.investor):
                 normal, reduced = normal * (1 - discount / 100), reduced * (1 - discount / 100)
-            base = unit if unit.startswith("percent_of") else None
-            price = Price(name, base, normal, reduced, fee.capped_at_maturity)
-            prices += _split(price, fee.split, fee.round_steps) if fee.split else [price]
-            if name == TOB and client.rebate:
-                back = -client.rebate
-                prices.append(Price("rebate", base, back * normal, back * reduced, price[-1]))
+            base = (unit, fee.capped_at_maturity) if unit.startswith("percent_of") else None
+            for part, in_full, cut in _split(name, fee, normal, reduced):
+                prices.append(Price(part + suffix, base, in_full, cut))
+            if name == TOB and (back := -client.rebate):
+                prices.append(Price(f"rebate{suffix}", base, back * normal, back * reduced))
         return prices
 
     def _in_full(self, name: str, days: int, months: int) -> tuple[float, float]:
         fee, rate, cut = self._tiered[name]
-        if days < fee.free_under_days:
+        if max(days, 0) < fee.free_under_days:
             return 0.0, 0.0
         normal = self._amount(fee, rate, days)
         other_rate = fee.matched_rate if self._at_expiry else fee.day_trade_rate
@@ -122,16 +128,15 @@ def stepped(tiers: Mapping[int, float], count: int) -> float:
     return tiers[1]
 
 
-def _split(price: Price, parts: Mapping[str, float], in_cents: bool) -> list[Price]:
+def _split(name: str, fee: Fee, normal: float, reduced: float) -> list[tuple[str, float, float]]:
     """The last part takes what the rounding of the others leaves."""
-    rounded = _to_cent if in_cents else float
-    *first_names, last_name = parts
-    prices, normal_left, reduced_left = [], price.normal, price.reduced
-    for name in first_names:
-        normal, reduced = (rounded(x * parts[name] / 100) for x in (price.normal, price.reduced))
-        prices.append(price._replace(component=name, normal=normal, reduced=reduced))
-        normal_left, reduced_left = normal_left - normal, reduced_left - reduced
-    return [*prices, price._replace(component=last_name, normal=normal_left, reduced=reduced_left)]
+    if not fee.split:
+        return [(name, normal, reduced)]
+    rounded = _to_cent if fee.round_steps else float
+    *firsts, (last, _) = fee.split.items()
+    parts = [(key, rounded(normal * x / 100), rounded(reduced * x / 100)) for key, x in firsts]
+    taken, reduced_taken = sum(part[1] for part in parts), sum(part[2] for part in parts)
+    return [*parts, (last, normal - taken, reduced - reduced_taken)]
 
 
 def _to_cent(reais: float) -> float:

@@ -79,9 +79,8 @@ class Fee(Sourced):
         return self
 
     @property
-    def depends_on_term(self) -> bool:
-        by_months = self.day_trade_cut_by_months is not None
-        return self.unit == "percent_a_year" or by_months or self.free_under_days > 0
+    def term_that_matters(self) -> int:
+        return max(self.longest_term if self.unit == "percent_a_year" else 0, self.free_under_days)
 
 
 class Permanence(Sourced):

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from datetime import timedelta
 from functools import cache
 
-from pregao.data.calendars.calendar import BUSINESS_DAYS_A_YEAR, session_calendar
+from pregao.data.calendars.calendar import session_calendar
 from pregao.data.calendars.days import day_number
 from pregao.data.errors import InputError
 from pregao.engine.broker.book import Book
@@ -13,17 +13,13 @@ from pregao.engine.broker.fees.bases import Bases, fee_ptax
 from pregao.engine.broker.fees.billing import Billing, estimate_caveat
 from pregao.engine.broker.fees.model import Expiries, Fills
 from pregao.engine.broker.fees.permanence import OpenContracts
-from pregao.engine.broker.fees.prices import Client, Rates
+from pregao.engine.broker.fees.prices import Client, Event, Rates
 from pregao.engine.broker.fees.schedule import Fee, FeePeriod, Tariff
-from pregao.engine.broker.fees.turnover import expired, traded
+from pregao.engine.broker.fees.turnover import Product, expired, product_of, traded
 from pregao.engine.broker.fees.volume import Volume
 from pregao.engine.broker.ledger import Ledger
 from pregao.engine.broker.periods import Periods
 from pregao.engine.view.day import Day
-from pregao.engine.view.instruments import Instrument
-
-_Product = tuple[str, bool]
-"""A root, and whether it stands for the options."""
 
 
 class ScheduledFees:
@@ -31,18 +27,19 @@ class ScheduledFees:
         self._schedule = schedule
         self._client = client
         self._volumes = defaultdict[str, Volume](Volume)
-        self._open: dict[_Product, OpenContracts] = {
+        self._open: dict[Product, OpenContracts] = {
             product: OpenContracts()
             for period in schedule.all
             for product, tariff in _tariffs(period).items()
             if tariff.permanence
         }
-        self._accruing: dict[_Product, OpenContracts] = {}
+        self._accruing: dict[Product, OpenContracts] = {}
+        self._rates: dict[tuple[Product, Event], Rates] = {}
         # The rest is renewed whenever a week, a month or a period starts.
         self._renew_on = self._month_end = 0
         self._known = True
-        self._tariffs: dict[_Product, Tariff] = {}
-        self._trading: dict[_Product, tuple[Tariff, Billing, Volume]] = {}
+        self._tariffs: dict[Product, Tariff] = {}
+        self._trading: dict[Product, tuple[Tariff, Billing, Volume]] = {}
 
     def post(self, day: Day, fills: Fills, expiries: Expiries, book: Book, ledger: Ledger) -> None:
         if not (fills or expiries or self._accruing):
@@ -52,38 +49,30 @@ class ScheduledFees:
         if fills:
             self._post_trades(day, fills, book, ledger)
         if expiries:
-            self._post_expiries(day, expiries, ledger)
+            self._post_expiries(day, expiries, book, ledger)
         if self._accruing:
             self._post_permanence(day, ledger)
 
     def _post_trades(self, day: Day, fills: Fills, book: Book, ledger: Ledger) -> None:
-        bases, rank = Bases(day), day.rank.item
-        today = rank(day.number)
-        for instrument, turnover in traded(fills).items():
-            contract = instrument.contract
-            product = contract.root, contract.kind != "future"
-            tariff, billing, volume = self._trading.get(product) or self._start(instrument, day)
-            days, contracts = rank(instrument.expiry_day) - today, turnover[0] + turnover[1]
-            billing.post(instrument, turnover, days, bases, ledger)
-            weight = tariff.adv_weight * (days / BUSINESS_DAYS_A_YEAR if tariff.adv_by_term else 1)
-            volume.add(day.number, weight * contracts, weight * turnover[1])
+        bases = Bases(day)
+        for product, turnovers in traded(fills).items():
+            tariff, billing, volume = self._trading.get(product) or self._start(product, day)
+            contracts, day_traded = billing.post(turnovers, bases, ledger, tariff.adv_by_term)
+            volume.add(day.number, tariff.adv_weight * contracts, tariff.adv_weight * day_traded)
             if held := self._open.get(product):
-                held.move(instrument.number, book.quantity(instrument), contracts)
+                held.move(turnovers, book, sum([each[0] + each[1] for each in turnovers.values()]))
                 self._accruing[product] = held
 
-    def _post_expiries(self, day: Day, expiries: Expiries, ledger: Ledger) -> None:
-        bases, billings = Bases(day), dict[_Product, Billing]()
-        for instrument, turnover in expired(expiries).items():
-            product = _product(instrument)
-            tariff = self._tariff(instrument, day)
-            if not tariff.expiry:
-                continue
-            if product not in billings:
-                billings[product] = self._billing(product, tariff, day, at_expiry=True)
-            billings[product].post(instrument, turnover, 0, bases, ledger)
+    def _post_expiries(self, day: Day, expiries: Expiries, book: Book, ledger: Ledger) -> None:
+        for product, turnovers in expired(expiries).items():
+            if (tariff := self._tariff(product, day)).expiry:
+                billing = self._billing(
+                    product, tariff, day, "exercise" if product[1] else "expiry"
+                )
+                billing.post(turnovers, Bases(day), ledger, by_term=False)
         for instrument, _ in expiries:
-            if held := self._accruing.get(_product(instrument)):
-                held.move(instrument.number, 0, 0)
+            if held := self._accruing.get(product_of(instrument)):
+                held.move([instrument], book, 0)
 
     def _post_permanence(self, day: Day, ledger: Ledger) -> None:
         month_end = day.number if day.number >= self._month_end else None
@@ -111,60 +100,59 @@ class ScheduledFees:
         self._known = period.known_from <= today <= period.known_until
         self._tariffs, self._trading = _tariffs(period), {}
 
-    def _start(self, instrument: Instrument, day: Day) -> tuple[Tariff, Billing, Volume]:
-        product, tariff = _product(instrument), self._tariff(instrument, day)
-        billing = self._billing(product, tariff, day, at_expiry=False)
+    def _start(self, product: Product, day: Day) -> tuple[Tariff, Billing, Volume]:
+        tariff = self._tariff(product, day)
+        billing = self._billing(product, tariff, day, "trade")
         self._trading[product] = tariff, billing, self._volumes[tariff.family or _named(product)]
         return self._trading[product]
 
-    def _tariff(self, instrument: Instrument, day: Day) -> Tariff:
-        product, contract = _product(instrument), instrument.contract
+    def _tariff(self, product: Product, day: Day) -> Tariff:
         if product in self._tariffs:
             return self._tariffs[product]
-        if contract.root not in day.market.listings.declared:
+        root, declared = product[0], day.market.listings.declared
+        if root not in declared:
             raise InputError(
                 f"The schedule {self._schedule.name} has no fees for {_named(product)} on "
-                f"{day.date}. Use `fees: exchange`, or add {contract.root} to a file of your own: "
+                f"{day.date}. Use `fees: exchange`, or add {root} to a file of your own: "
                 "`pregao schedules` has files to start from."
             )
-        return _declared(contract.terms.fee)
+        return _declared(declared[root].fee)
 
-    def _billing(self, product: _Product, tariff: Tariff, day: Day, *, at_expiry: bool) -> Billing:
-        client, name, (root, is_option) = self._client, _named(product), product
-        fees = tariff.expiry if at_expiry else tariff.trade
-        caveat = estimate_caveat(
-            name, fees, self._known or product not in self._tariffs, client.rebate
-        )
+    def _billing(self, product: Product, tariff: Tariff, day: Day, event: Event) -> Billing:
+        client, name, root = self._client, _named(product), product[0]
+        fees = tariff.trade if event == "trade" else tariff.expiry
+        known = self._known or product not in self._tariffs
+        caveat, day_trade_caveat = estimate_caveat(name, fees, known, client.rebate), None
         if tariff is _declared(None):
             caveat = f"{root} paid the exchange nothing: give it a `fee` under `contracts:`."
-        day_trade_caveat = None
-        if not at_expiry:
+        if event == "trade":
             if any(fee.day_trade_estimated for fee in fees.values()):
                 day_trade_caveat = f"The fees on day trades in {name} are estimates."
             brokerage = client.brokerage
             if reais := brokerage.get(root) if isinstance(brokerage, Mapping) else brokerage:
-                fees = {**fees, "corretagem": Fee(rate={1: reais})}
+                fees = {**fees, "corretagem": _in_reais(reais)}
         own = self._volumes[tariff.family or name].averages(day.date, tariff.adv_window)
         advs = client.adv or own[0], client.day_trade_adv or own[1]
         ptax = fee_ptax(day, root) if any(fee.unit == "dollars" for fee in fees.values()) else 1.0
-        rates = Rates(fees, client, advs, ptax, at_expiry=at_expiry)
-        suffix = "_exercicio" if at_expiry and is_option else ""
-        return Billing(rates, suffix, caveat, day_trade_caveat)
+        rates, last = Rates(fees, client, advs, ptax, event), self._rates.get((product, event))
+        self._rates[product, event] = rates = last if last and last.same_as(rates) else rates
+        return Billing(rates, caveat, day_trade_caveat)
 
 
-def _tariffs(period: FeePeriod) -> dict[_Product, Tariff]:
+def _tariffs(period: FeePeriod) -> dict[Product, Tariff]:
     futures = {(root, False): tariff for root, tariff in period.futures.items()}
     return futures | {(root, True): tariff for root, tariff in period.options.items()}
 
 
-def _product(instrument: Instrument) -> _Product:
-    return instrument.contract.root, instrument.contract.is_option
-
-
-def _named(product: _Product) -> str:
+def _named(product: Product) -> str:
     return f"{product[0]} {'options' if product[1] else 'futures'}"
 
 
 @cache
 def _declared(fee: float | None) -> Tariff:
-    return Tariff(trade={} if fee is None else {"per_contract": Fee(rate={1: fee})})
+    return Tariff(trade={} if fee is None else {"per_contract": _in_reais(fee)})
+
+
+@cache
+def _in_reais(amount: float) -> Fee:
+    return Fee(rate={1: amount})

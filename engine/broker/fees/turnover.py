@@ -5,41 +5,58 @@ from collections.abc import Iterable, Sequence
 from pregao.engine.broker.events import Expiry, Fill
 from pregao.engine.view.instruments import Instrument
 
+Product = tuple[str, bool]
+"""A root, and whether it stands for the options."""
 Turnover = tuple[int, int, float, float]
 """Contracts at the normal price and at the reduced one, then the sum of the prices of each."""
 
 
-def traded(fills: Iterable[tuple[Instrument, Fill]]) -> dict[Instrument, Turnover]:
-    """What was both bought and sold is a day trade, on each side at that side's average price."""
-    sides: dict[Instrument, Turnover] = {}
+def product_of(instrument: Instrument) -> Product:
+    return instrument.contract.root, instrument.contract.is_option
+
+
+def traded(fills: Iterable[tuple[Instrument, Fill]]) -> dict[Product, dict[Instrument, Turnover]]:
+    by_product: dict[Product, dict[Instrument, Turnover]] = {}
+    repeats: dict[Instrument, list[Fill]] = {}
+    firsts: dict[Instrument, Fill] = {}
     for instrument, fill in fills:
-        bought, sold, paid, received = sides.get(instrument, (0, 0, 0.0, 0.0))
-        quantity, price = fill.quantity, abs(fill.price)
-        if quantity > 0:
-            sides[instrument] = bought + quantity, sold, paid + quantity * price, received
-        else:
-            sides[instrument] = bought, sold - quantity, paid, received - quantity * price
-    for instrument, (bought, sold, paid, received) in sides.items():
-        if bought and sold:
-            matched = min(bought, sold)
-            points = matched * (paid / bought + received / sold)
-            sides[instrument] = abs(bought - sold), 2 * matched, paid + received - points, points
-        else:
-            sides[instrument] = bought + sold, 0, paid + received, 0.0
-    return sides
+        if instrument in firsts:
+            repeats.setdefault(instrument, [firsts[instrument]]).append(fill)
+            continue
+        firsts[instrument], contract, size = fill, instrument.contract, abs(fill.quantity)
+        product = contract.root, contract.kind != "future"
+        turnovers = by_product.get(product) or by_product.setdefault(product, {})
+        turnovers[instrument] = size, 0, size * abs(fill.price), 0.0
+    for instrument, several in repeats.items():
+        by_product[product_of(instrument)][instrument] = _with_day_trades(several)
+    return by_product
 
 
-def expired(expiries: Sequence[tuple[Instrument, Expiry]]) -> dict[Instrument, Turnover]:
+def _with_day_trades(fills: list[Fill]) -> Turnover:
+    """What was both bought and sold is a day trade, on each side at that side's average price."""
+    contracts, points = [0, 0], [0.0, 0.0]
+    for fill in fills:
+        contracts[fill.quantity > 0] += abs(fill.quantity)
+        points[fill.quantity > 0] += abs(fill.quantity * fill.price)
+    matched = min(contracts)
+    day_traded = matched * (points[0] / contracts[0] + points[1] / contracts[1]) if matched else 0.0
+    return sum(contracts) - 2 * matched, 2 * matched, sum(points) - day_traded, day_traded
+
+
+def expired(
+    expiries: Sequence[tuple[Instrument, Expiry]],
+) -> dict[Product, dict[Instrument, Turnover]]:
     """Futures at their final price, and exercised options at what they pay."""
     matched = _matched_exercises([pair for pair in expiries if pair[1].exercise_value])
-    turnover = {}
+    by_product: dict[Product, dict[Instrument, Turnover]] = {}
     for instrument, expiry in expiries:
         strike = instrument.contract.strike
         if strike is None or expiry.exercise_value:
             points, reduced = abs(expiry.final_price - (strike or 0)), matched.get(instrument, 0)
             normal = abs(expiry.quantity) - reduced
-            turnover[instrument] = normal, reduced, normal * points, reduced * points
-    return turnover
+            turnovers = by_product.setdefault(product_of(instrument), {})
+            turnovers[instrument] = normal, reduced, normal * points, reduced * points
+    return by_product
 
 
 # Each is (kind, is held): the pairs that the IDI option's specification calls matched. The last
