@@ -22,6 +22,12 @@ if TYPE_CHECKING:
         implied_volatilities,
         implied_volatility,
     )
+    from pregao.engine.pricing.stochastic_rates import hilliard_madura_tucker, vieira_neto
+    from pregao.engine.pricing.surface import Surface
+    from pregao.engine.rates.errors import RateModelError, RateModelWarning
+    from pregao.engine.rates.fair_curve import FairCurve, fair_curve
+    from pregao.engine.rates.fitting import RateFit, daily_rates, fit_rate_model
+    from pregao.engine.rates.short_rate import ShortRateModel
     from pregao.engine.replay.session import Session
     from pregao.engine.replay.strategy import Strategy
     from pregao.engine.reports.comparison import compare
@@ -39,6 +45,14 @@ if TYPE_CHECKING:
     from pregao.engine.trust.rerun import Rerun, rerun
     from pregao.engine.view.chain import Chain
     from pregao.engine.view.market_view import MarketView
+    from pregao.engine.volatility.model import (
+        Estimate,
+        FitError,
+        NoForecastError,
+        Observations,
+        VolatilityModel,
+    )
+    from pregao.engine.volatility.spec import Forecast
 else:
     __getattr__ = lazy_names(__name__)
 
@@ -49,36 +63,52 @@ __all__ = [
     "Charge",
     "Contract",
     "Curve",
+    "Estimate",
     "Expiry",
+    "FairCurve",
     "FeeModel",
     "Fill",
     "FillModel",
+    "FitError",
+    "Forecast",
     "Greeks",
     "Holding",
     "ImpliedVolatilities",
     "MarginModel",
     "MarketView",
+    "NoForecastError",
     "NoImpliedVolatilityError",
+    "Observations",
     "Offer",
     "OpenOrder",
     "OptionValue",
     "Portfolio",
     "Quote",
+    "RateFit",
+    "RateModelError",
+    "RateModelWarning",
     "Rejection",
     "Report",
     "Rerun",
     "Run",
     "RunFailedError",
     "Session",
+    "ShortRateModel",
     "Strategy",
+    "Surface",
     "ToyMarket",
     "UserCodeError",
+    "VolatilityModel",
     "audit",
     "black",
     "compare",
+    "daily_rates",
     "delete_runs",
     "export_run",
+    "fair_curve",
+    "fit_rate_model",
     "garman_kohlhagen",
+    "hilliard_madura_tucker",
     "implied_volatilities",
     "implied_volatility",
     "list_runs",
@@ -89,5 +119,6 @@ __all__ = [
     "run_study",
     "run_sweep",
     "run_walk_forward",
+    "vieira_neto",
     "write_sample_market",
 ]

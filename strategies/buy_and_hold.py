@@ -3,6 +3,7 @@
 from pydantic import Field
 
 from pregao.engine import Fill, Session, Strategy
+from pregao.strategies import front_future, hold_futures
 
 
 class BuyAndHold(Strategy):
@@ -27,7 +28,9 @@ class BuyAndHold(Strategy):
         if self.liquidated:
             return
         if self.root:
-            self._roll(session, self.root)
+            if front := front_future(session, self.root, self.roll_days):
+                self.ordered = True
+                hold_futures(session, self.root, {front: self.quantity})
         elif (
             self.ticker and abs(self.filled) < abs(self.quantity) and session.can_trade(self.ticker)
         ):
@@ -44,13 +47,3 @@ class BuyAndHold(Strategy):
                 f"Nothing was ordered: {self.ticker or self.root} had no price in any session. "
                 "Check the name and the dates, or add its quotes with `pregao import`."
             )
-
-    def _roll(self, session: Session, root: str) -> None:
-        futures = session.futures(root)
-        front = next((t for t in futures if session.days_to_expiry(t) > self.roll_days), None)
-        if front is None:
-            return
-        self.ordered = True
-        for ticker in sorted(session.positions.keys() - {front}):
-            session.target(ticker, 0, tag="roll")
-        session.target(front, self.quantity)

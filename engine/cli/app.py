@@ -7,6 +7,7 @@ import typer
 
 from pregao.data.errors import PregaoError
 from pregao.engine.cli import (
+    broker_commands,
     data_commands,
     fit_command,
     result_commands,
@@ -29,6 +30,7 @@ for module in (
     data_commands,
     fit_command,
     study_command,
+    broker_commands,
 ):
     app.add_typer(module.app)
 

@@ -6,6 +6,7 @@ from datetime import date
 from numbers import Real
 from types import MappingProxyType
 
+from pregao.data.contracts.terms import FUTURES, OPTIONS
 from pregao.data.contracts.tickers import Kind
 from pregao.data.errors import InputError
 from pregao.engine.broker.book import Book
@@ -66,13 +67,23 @@ class Session(MarketView):
         """By how much the margin exceeds the funds (chamada de margem); zero when it does not."""
         return self._broker.account.shortfall / 100
 
-    def greeks(self, positions: Mapping[str, int] | None = None) -> Greeks:
-        """The risk of the account, or of any positions: `greeks({ticker: 1})` is one contract's."""
-        day, book = self._clock.day, self._broker.book
-        if positions is not None:
-            book = self._book_of(positions)
+    def greeks(self, of: Mapping[str, int] | str | None = None) -> Greeks:
+        """The risk of the account, of what it holds on one root's underlying, or of any positions.
+
+        `greeks("DOL")` has dollar futures and options, and `greeks({ticker: 1})` one contract.
+        """
+        day = self._clock.day
+        book = self._broker.book if of is None or isinstance(of, str) else self._book_of(of)
         book.require_forwards(day)
-        return book_greeks(book.open_rows, day)
+        rows = book.open_rows
+        if isinstance(of, str):
+            terms = FUTURES.get(of) or OPTIONS.get(of)
+            if terms is None:
+                raise InputError(
+                    f"'{of}' is not a built-in root. For one contract, give {{'{of}': 1}}."
+                )
+            rows = rows[rows["underlying"] == terms.underlying]
+        return book_greeks(rows, day)
 
     # Orders
 

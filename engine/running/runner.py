@@ -23,6 +23,7 @@ from pregao.engine.results.schema import SCHEMAS
 from pregao.engine.results.tabulate import Tabulator
 from pregao.engine.running.markets import open_market
 from pregao.engine.running.span import missing_sessions, sessions_of
+from pregao.engine.running.warm_up import warm_up
 from pregao.engine.scenario.broker_rules import build_rules
 from pregao.engine.scenario.building import build_strategy
 from pregao.engine.scenario.scenario import Scenario
@@ -75,6 +76,7 @@ def prepare(
     strategy = strategy or build_strategy(scenario)
     market = market or open_market(scenario.market, scenario.declared)
     sessions = sessions_of(scenario, market)
+    warm_up()
     clock = Clock(market, sessions.start)
     rules = build_rules(scenario, clock)
     if market.synthetic:

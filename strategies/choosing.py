@@ -1,0 +1,57 @@
+"""Choosing contracts by maturity or delta, and rolling them."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from pregao.data import session_calendar
+from pregao.engine import Chain, Session
+
+
+def traded(chain: Chain) -> Chain:
+    """The options that have an implied volatility, and are not known to have gone untraded."""
+    return chain.where((chain.volume != 0) & ~np.isnan(chain.implied_volatility))
+
+
+def nearest_expiry(chain: Chain, days: int) -> Chain:
+    """The options of the expiry that is closest to `days` business days away."""
+    if not len(chain):
+        return chain
+    return chain.where(chain.days == chain.days[np.abs(chain.days - days).argmin()])
+
+
+def by_delta(chain: Chain, delta: float) -> str | None:
+    """The option whose delta, undiscounted, is closest: 0.25 is a call, and -0.25 a put."""
+    side = chain.where(
+        (chain.kind == ("call" if delta > 0 else "put")) & ~np.isnan(chain.implied_volatility)
+    )
+    if not len(side):
+        return None
+    return side.tickers[int(np.abs(side.greeks.delta / side.discount - delta).argmin())]
+
+
+def front_future(session: Session, root: str, roll_days: int = 0) -> str | None:
+    """The nearest future with a price today and more than `roll_days` business days to run."""
+    return next((t for t in session.futures(root) if session.days_to_expiry(t) > roll_days), None)
+
+
+def chances_to_trade(session: Session, ticker: str) -> int:
+    """How many sessions, with today's, can still place an order that fills before trading stops."""
+    calendar, last_day = session_calendar(), session.contract(ticker).last_trading_day
+    if last_day is None:
+        return 10**6
+    chances = calendar.count(session.date, last_day)
+    if session.fills_same_session and last_day != session.contract(ticker).expiry:
+        chances += 1  # on an expiry day, the position is gone before `on_session`
+    return max(chances, 0)
+
+
+def hold_futures(
+    session: Session, root: str, wanted: Mapping[str, int], tag: str | None = None
+) -> None:
+    """Order the root's futures into these quantities, and close its others: a roll."""
+    held = [ticker for ticker in session.positions if ticker not in wanted]
+    others = [t for t in held if (c := session.contract(t)).root == root and not c.is_option]
+    for ticker, quantity in (dict.fromkeys(others, 0) | dict(wanted)).items():
+        if session.can_trade(ticker) and chances_to_trade(session, ticker):
+            session.target(ticker, quantity, tag=tag)
