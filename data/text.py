@@ -33,7 +33,17 @@ def decode_text(content: bytes) -> str:
     try:
         return content.decode("utf-8")
     except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")
+        if not re.search(rb"\xc3[\x80-\xbf]", content):
+            return _windows(content)
+    # Accents in UTF-8, and others that a second program added in Windows-1252.
+    escaped = content.decode("utf-8", errors="surrogateescape")
+    return re.sub(
+        "[\udc80-\udcff]+", lambda run: _windows(run[0].encode(errors="surrogateescape")), escaped
+    )
+
+
+def _windows(content: bytes) -> str:
+    return content.decode("cp1252", errors="replace")
 
 
 def plain_words(text: str) -> list[str]:

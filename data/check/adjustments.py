@@ -1,19 +1,14 @@
 """Our daily adjustment (ajuste diário) against the exchange's published cash per contract."""
 
 from collections.abc import Iterator
-from datetime import date
 
-import numpy as np
 import pandas as pd
 
 from pregao.data.calendars.calendar import session_calendar
-from pregao.data.calendars.days import day_number
 from pregao.data.check.findings import Finding, spans
 from pregao.data.check.holdings import Holdings
 from pregao.data.contracts.adjustment import adjustment_cents, corrected_pu
-from pregao.data.contracts.terms import FUTURES, Underlying, in_force
-from pregao.data.errors import MissingDataError
-from pregao.data.market.series import SeriesSet
+from pregao.data.contracts.terms import FUTURES, in_force
 
 TOLERATED_CENTS = 5
 LONG_SPAN_DAYS = 20
@@ -24,9 +19,10 @@ def compare_adjustments(holdings: Holdings) -> tuple[pd.DataFrame, list[Finding]
     """The agreement by root, and the spans in which it fails."""
     futures = holdings.futures
     comparable = futures[futures["follows"] & futures["published_adjustment"].notna()]
-    agreement, findings = [], []
+    agreement = []
+    findings: list[Finding] = []
     for root, rows in comparable.groupby("root"):
-        rows = _recomputed(str(root), rows, holdings.series)
+        rows = _recomputed(str(root), rows)
         findings += _unchecked(rows[rows["cents"].isna()])
         if (rows := rows[rows["cents"].notna()]).empty:
             continue
@@ -42,16 +38,9 @@ def compare_adjustments(holdings: Holdings) -> tuple[pd.DataFrame, list[Finding]
     return pd.DataFrame(agreement, columns=_AGREEMENT), findings
 
 
-def _recomputed(root: str, rows: pd.DataFrame, series: SeriesSet) -> pd.DataFrame:
+def _recomputed(root: str, rows: pd.DataFrame) -> pd.DataFrame:
     """Add the unsigned `cents` of one carried contract: NaN where a CDI or a PTAX is missing."""
     terms = FUTURES[root]
-    sessions = rows[["previous_date", "date"]].drop_duplicates()
-    carry = [
-        _carry(root, before.date(), day.date(), series) for before, day in sessions.to_numpy(object)
-    ]
-    rows = rows.merge(
-        sessions.assign(**dict(zip(("factor", "point"), np.array(carry).T, strict=True)))
-    )
     sizes = {day: in_force(terms.size_by_expiry, day.date()) for day in rows["expiry"].unique()}
     known = rows[rows["factor"].notna()]
     references = known["previous"].tolist()
@@ -60,21 +49,6 @@ def _recomputed(root: str, rows: pd.DataFrame, series: SeriesSet) -> pd.DataFram
     points = (known["point"] * known["expiry"].map(sizes).astype(float)).tolist()
     cents = list(map(adjustment_cents, references, known["settlement"].tolist(), points))
     return rows.assign(name=root, cents=pd.Series(cents, known.index, float).abs())
-
-
-def _carry(root: str, previous: date, session: date, series: SeriesSet) -> tuple[float, float]:
-    """The factor that corrects the previous price, and the point's value in reais."""
-    terms = FUTURES[root]
-    point = in_force(terms.point_values, session)
-    try:
-        if terms.underlying is Underlying.DI_RATE:
-            return series.di1_factor(previous, session), point
-        if terms.underlying is Underlying.DOLLAR_COUPON:
-            dollar = series.ptax_before(day_number(session))
-            return series.ddi_factor(previous, session), point * dollar
-    except MissingDataError:
-        return np.nan, np.nan
-    return 1.0, point
 
 
 def _differences(rows: pd.DataFrame) -> Iterator[Finding]:

@@ -1,6 +1,7 @@
 """The parts of a store that the checks read."""
 
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,9 @@ import sqlalchemy as sa
 
 from pregao.data.arrays import Ints
 from pregao.data.calendars.calendar import business_days_array, session_calendar
-from pregao.data.contracts.terms import FUTURES, OPTIONS
+from pregao.data.calendars.days import day_number
+from pregao.data.contracts.terms import FUTURES, OPTIONS, Underlying, in_force
+from pregao.data.errors import MissingDataError
 from pregao.data.market.series import SeriesSet
 from pregao.data.store import schema
 from pregao.data.store.database import Database, bulk, select_arrow
@@ -70,7 +73,8 @@ def read_holdings(market: Path | str) -> Holdings:
         )
         series = SeriesSet(select_arrow(connection, sa.select(schema.series)))
         synthetic = is_synthetic(connection)
-    return Holdings(coverage, _with_terms(futures), pairs, quoted_days, series, synthetic)
+    futures = _with_carry(_with_terms(futures), series)
+    return Holdings(coverage, futures, pairs, quoted_days, series, synthetic)
 
 
 def day_numbers(dates: "pd.Series[pd.Timestamp]") -> Ints:
@@ -90,3 +94,27 @@ def _with_terms(futures: pd.DataFrame) -> pd.DataFrame:
     futures["quoted_between"] = nth.groupby(futures["ticker"]).diff() - 1
     futures["follows"] = futures["quoted_between"].eq(0) & futures["scheduled_between"].eq(0)
     return futures
+
+
+def _with_carry(futures: pd.DataFrame, series: SeriesSet) -> pd.DataFrame:
+    """Add `factor` and `point` to the rows that follow the session before."""
+    steps = futures.loc[futures["follows"], ["root", "previous_date", "date"]].drop_duplicates()
+    days = (steps[name].dt.date for name in ("previous_date", "date"))
+    carry = [_carry(*step, series) for step in zip(steps["root"], *days, strict=True)]
+    steps["factor"], steps["point"] = np.array(carry).reshape(-1, 2).T
+    return futures.merge(steps, how="left")
+
+
+def _carry(root: str, previous: date, session: date, series: SeriesSet) -> tuple[float, float]:
+    """The factor that corrects the previous price, and the point's value in reais."""
+    terms = FUTURES[root]
+    point = in_force(terms.point_values, session)
+    try:
+        if terms.underlying is Underlying.DI_RATE:
+            return series.di1_factor(previous, session), point
+        if terms.underlying is Underlying.DOLLAR_COUPON:
+            dollar = series.ptax_before(day_number(session))
+            return series.ddi_factor(previous, session), point * dollar
+    except MissingDataError:
+        return np.nan, np.nan
+    return 1.0, point

@@ -42,10 +42,11 @@ def find_jumps(holdings: Holdings) -> Iterator[Finding]:
 
 
 def find_stale_marks(holdings: Holdings) -> Iterator[Finding]:
-    """A settlement, or a DI1's rate, that stands still while nothing is known to trade."""
+    """While nothing is known to trade, a price or a rate stands still, or a PU only accrues."""
     futures = holdings.futures
     same_rate = _di1_rates(futures).diff().abs() < _SAME_RATE_POINTS
-    is_still = futures["settlement"].eq(futures["previous"]) | same_rate
+    accrues = (futures["settlement"] - futures["previous"] * futures["factor"]).abs() < 0.015
+    is_still = futures["settlement"].eq(futures["previous"]) | same_rate | accrues
     is_still &= futures["follows"] & ~futures["volume"].gt(0)
     length = is_still.groupby((~is_still).cumsum()).transform("sum")
     stale = futures.assign(size=length, name=futures["root"])[is_still & (length >= STALE_SESSIONS)]

@@ -76,7 +76,8 @@ class _Line:
 
     def far_from_strikes(self) -> _Suspect | None:
         low, high = self._strikes[0], self._strikes[-1]
-        if low / _FAR_FROM_STRIKES < self.forward < high * _FAR_FROM_STRIKES:
+        # Strikes of a distant expiry may be listed around the spot, well below the forward.
+        if low / _FAR_FROM_STRIKES < self.forward and self.present_value < high * _FAR_FROM_STRIKES:
             return None
         detail = f"a forward of {self.forward:,.1f}, with strikes from {low:,.0f} to {high:,.0f}"
         return abs(self.forward / self.middle - 1), f"they imply {detail}"

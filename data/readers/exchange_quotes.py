@@ -37,14 +37,17 @@ def sort_of(ticker: str) -> str:
 class ExchangeQuotes:
     """Collects the rows of one file. `fields` are columns of `quotes`, with `date` and `line`."""
 
-    def __init__(self, reading: Reading) -> None:
+    def __init__(self, reading: Reading, *, has_quantities: bool = True) -> None:
+        """Only where a format gives quantities does the lack of one mean that nothing traded."""
+        self._has_quantities = has_quantities
         self.left_out = reading.left_out
         self._priced: list[Fields] = []
         self._unpriced: list[Fields] = []
 
     def add_reported(self, ticker: str, fields: Fields, settlement_rate: float | None) -> None:
         """A row of a report that lists every market by ticker, and omits what did not happen."""
-        if not any(fields.get(name) for name in (*_TRADED, "trades", "volume")):
+        shows_trade = any(fields.get(name) for name in (*_TRADED, "trades", "volume"))
+        if self._has_quantities and not shows_trade:
             fields["trades"] = fields["volume"] = 0
         if sort_of(ticker) == "option":
             self._add({**fields, "ticker": ticker}, is_option=True)

@@ -53,8 +53,8 @@ def edition(source: Source) -> tuple[tuple[str, str], str]:
 
 
 def read(source: Source, reading: Reading) -> Iterator[Batch]:
-    (_, session), _ = edition(source)
-    quotes = ExchangeQuotes(reading)
+    (report_type, session), _ = edition(source)
+    quotes = ExchangeQuotes(reading, has_quantities=report_type == "BVBG.086")
     for record in _records(source):
         ticker = next((tag.text or "" for tag in record.iter("{*}TckrSymb")), "").strip()
         if (sort := sort_of(ticker)) not in ("future", "option"):

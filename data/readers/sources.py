@@ -207,11 +207,12 @@ def _refuse_too_large(name: str, size: int) -> None:
 
 @contextmanager
 def _explained(name: str, *also: type[Exception]) -> Iterator[None]:
+    damage: tuple[type[Exception], ...] = (*_DAMAGE, *also)
     try:
         yield
     except InputError:
         raise
-    except (*_DAMAGE, *also) as error:
+    except damage as error:
         raise InputError(f"{name}: the archive is damaged ({error}). Download it again.") from None
     except OSError as error:
         raise InputError(f"{name}: {error.strerror or error}. Check the path and file.") from None

@@ -10,24 +10,6 @@ from pregao.data import InputError, import_files
 SETTLEMENT_HEADER = "Mercadoria,Vencimento,AjusteAnterior,AjusteAtual,Variacao,AjustePorContrato\n"
 
 
-@pytest.fixture
-def store(tmp_path):
-    class Store:
-        path = tmp_path / "market.duckdb"
-
-        def add(self, *texts, name="file", **options):
-            files = [tmp_path / f"{name}{number or ''}.csv" for number in range(len(texts))]
-            for file, text in zip(files, texts, strict=True):
-                file.write_text(text, encoding="utf-8")
-            return import_files(files, self.path, **options)
-
-        def sql(self, query):
-            with duckdb.connect(self.path, read_only=True) as connection:
-                return connection.sql(query).fetchall()
-
-    return Store()
-
-
 def test_the_ticker_supplies_what_the_file_leaves_out(store):
     store.add("date,ticker,last\n2002-05-02,DI1JAN3,88000\n2014-12-12,DOLF15P003100,440.5\n")
     assert store.sql("SELECT ticker, root, kind, expiry, strike FROM quotes ORDER BY date") == [

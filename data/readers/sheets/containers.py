@@ -82,7 +82,7 @@ def read_workbook(source: Source, reading: Reading) -> Iterator[Batch]:
     mapped, content = checked_map(reading.options.columns), source.content()
     with _opened_by_a_library(source):
         if content.startswith(b"PK"):
-            _refuse_vast_sheets(source.name, content)
+            _inspect_parts(source.name, content, reading)
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
     without_table, has_table = [], False
     for name in workbook.sheet_names:
@@ -104,14 +104,16 @@ def read_workbook(source: Source, reading: Reading) -> Iterator[Batch]:
         reading.notes.append(f"no table was found in: {', '.join(without_table)}.")
 
 
-def _refuse_vast_sheets(file: str, content: bytes) -> None:
+def _inspect_parts(file: str, content: bytes, reading: Reading) -> None:
     """A sheet is read as a full rectangle, so one stray cell far away could fill the memory."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(part.file_size for part in archive.infolist()) > 2 * LARGEST_HELD_WHOLE:
             raise InputError(f"{file}: the workbook is too large. Save its sheets as CSV.")
         for part in archive.namelist():
-            letters, rows = b"", 0
-            for cell in _FILLED_CELL.finditer(archive.read(part)):
+            letters, rows, xml = b"", 0, archive.read(part)
+            if b' t="e"' in xml:
+                reading.notes.append("cells with an error, such as #DIV/0!, are read as empty.")
+            for cell in _FILLED_CELL.finditer(xml):
                 letters = max(letters, cell[1].rjust(3, b"@"))
                 rows = max(rows, int(cell[2]))
             columns = sum((letter - 64) * 26**power for power, letter in enumerate(letters[::-1]))

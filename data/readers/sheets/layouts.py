@@ -39,7 +39,7 @@ def _volatilities(sheet: Sheet) -> pa.Table:
         {
             "line": sheet.grid.lines,
             "date": sheet.dates("date"),
-            "root": pc.fill_null(sheet.text("root"), pa.scalar(sheet.options.root, pa.string())),
+            "root": pc.fill_null(sheet.names("root"), pa.scalar(sheet.options.root, pa.string())),
             "days": sheet.counts("days"),
             "delta": sheet.numbers("delta"),
             "volatility": sheet.numbers("volatility"),

@@ -77,7 +77,8 @@ def _annual(daily: Floats, is_old: Bools) -> Floats:
 
 def _comes_from_two_decimals(daily: Floats) -> Bools:
     again = ((1 + _compounded(daily).round(2) / 100) ** (1 / BUSINESS_DAYS_A_YEAR) - 1) * 100
-    return np.abs(again - daily) < 1.01e-6
+    agrees: Bools = np.abs(again - daily) < 1.01e-6
+    return agrees
 
 
 def _compounded(daily: Floats) -> Floats:

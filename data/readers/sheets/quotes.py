@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from pregao.data.calendars.days import FIRST_DATE
 from pregao.data.contracts.terms import FUTURES, OPTIONS
-from pregao.data.contracts.tickers import future_ticker, option_ticker
+from pregao.data.contracts.tickers import future_ticker, option_ticker, parse_ticker
 from pregao.data.errors import InputError
 from pregao.data.layout import COUNTS, PRICES, SCHEMAS, conform
 from pregao.data.readers.exchange_quotes import (
@@ -59,16 +59,9 @@ def read_quotes(sheet: Sheet) -> pa.Table:
 
 def _typed(sheet: Sheet) -> pa.Table:
     columns: dict[str, Any] = {"line": sheet.grid.lines, "kind": sheet.text("kind")}
-    for name in ("ticker", "root", "maturity", "market"):
-        columns[name] = pc.utf8_upper(sheet.text(name))
-    # "DOL - Dólar comercial" is DOL, and "DI1 F27" is DI1F27.
-    columns["root"] = pc.replace_substring_regex(columns["root"], r"\s*-\s.*|\s+-.*", "")
-    columns["ticker"] = pc.replace_substring_regex(
-        columns["ticker"], r"^(\w{3}) +(\w+\d)$", r"\1\2"
-    )
-    for name in ("ticker", "root", "maturity"):
-        is_odd = pc.invert(pc.match_substring_regex(columns[name], r"^[\pL\d^][\pL\d_ ./:=&$-]*$"))
-        sheet.grid.refuse(is_odd, columns[name], f"{{}} is not a {name}. Correct it.")
+    columns |= {name: sheet.names(name) for name in ("ticker", "root", "maturity", "market")}
+    spaced = r"^(\w{3}) +(\w+\d)$"  # DI1 F27
+    columns["ticker"] = pc.replace_substring_regex(columns["ticker"], spaced, r"\1\2")
     if "date" in sheet:
         columns["date"] = sheet.dates("date")
     else:
@@ -134,10 +127,8 @@ def _ticker(root: Any, maturity: Any, kind: Any, expiry: Any, strike: Any) -> st
         return None
     if kind in ("call", "put") and expiry is not None and 0 < (strike or 0) < 1e12:
         return option_ticker(root, kind, expiry, strike)
-    if maturity is not None:
-        return f"{root}{maturity}"
-    if expiry is None:
-        return None
+    if expiry is None or parse_ticker(f"{root}{maturity}", expiry):
+        return maturity and f"{root}{maturity}"
     if root in FUTURES and FUTURES[root].expiry_rule == "month_start":
         expiry += pd.Timedelta(days=7)  # old files date a dollar future by its last session
     return future_ticker(root, expiry.year, expiry.month)

@@ -37,7 +37,7 @@ def read_series(sheet: Sheet) -> Iterator[pa.Table]:
     sheet.require("date")
     days = sheet.dates("date")
     for found in _series_in(sheet):
-        names = pc.utf8_upper(sheet.text("series"))
+        names = sheet.names("series")
         if name := found.name or sheet.options.series:
             names = pc.fill_null(names, name.strip().upper())
         values = sheet.numbers(found.column)

@@ -17,6 +17,7 @@ from pregao.data.text import folded
 Column = str | int
 """A column's meaning, or its position."""
 
+_NAME = r"^[A-Z0-9ÁÀÂÃÇÉÊÍÓÔÕÚÜ_ .,/:=&$%^()+-]*$"
 _NUMERIC = {*PRICES, *COUNTS, "strike", "rate", "value", "volatility", "published_adjustment"}
 
 
@@ -50,6 +51,19 @@ class Sheet:
         if isinstance(column, str) and column not in self:
             return pa.chunked_array([pa.nulls(len(self.grid), pa.string())])
         return self._cells(column).cast(pa.string())
+
+    def names(self, column: str) -> pa.ChunkedArray:
+        """In capitals. The description in "DOL - Dólar comercial" is no part of a root."""
+        names = pc.utf8_rtrim(pc.utf8_upper(self.text(column)), ".")
+        if column == "root":
+            names = pc.replace_substring_regex(names, r"(?s)\s*\p{Pd}\s.*|\s+\p{Pd}.*", "")
+        self.grid.refuse(
+            pc.invert(pc.match_substring_regex(names, _NAME)),
+            names,
+            f"{{}} has characters that a {column} cannot have. Correct it; if its letters look "
+            "wrong here, save the file as UTF-8.",
+        )
+        return names
 
     def numbers(self, column: Column) -> pa.ChunkedArray:
         cells = self._cells(column)
@@ -95,7 +109,8 @@ class Sheet:
         )
 
     def _name_columns(self) -> None:
-        mapped, ranks = checked_map(self.options.columns), {}
+        mapped = checked_map(self.options.columns)
+        ranks: dict[str, int] = {}
         for position, name in enumerate(self.grid.header):
             column, rank = meaning(name, mapped) or (None, 0)
             if column == "maturity" and rank >= 0 and self._holds_dates(position):

@@ -1,0 +1,165 @@
+"""Against a local server that answers as the exchange and the central bank are said to."""
+
+import json
+import os
+import threading
+import time
+from datetime import date, datetime
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from itertools import pairwise
+from urllib.parse import parse_qs, urlsplit
+
+import pytest
+
+from pregao.data import InputError, fetch_market, reserve_calendar
+from pregao.data.fetch import download
+from support import pregao
+
+THURSDAY, MONDAY = date(2023, 2, 2), date(2023, 2, 6)
+
+
+class Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        site, url = self.server, urlsplit(self.path)
+        query = {key: value for key, (value,) in parse_qs(url.query).items()}
+        name = query.get("filelist") or url.path.split("/")[3]
+        with site.lock:
+            site.asked.append((name, time.monotonic()))
+            site.busy += 1
+            site.busiest = max(site.busiest, site.busy)
+        time.sleep(0.01)
+        if site.faults.get(name):
+            status, body, missing = site.faults[name].pop(0)
+        elif url.path == "/pesquisapregao/download":
+            status, body, missing = 200, site.published.get(name, site.empty_zip), 0
+        else:
+            status, body, missing = *self.rates(name, query), 0
+        with site.lock:
+            site.busy -= 1
+        self.send_response(status)
+        self.send_header("Content-Length", str(len(body) + missing))
+        self.end_headers()
+        self.wfile.write(body)
+
+    def rates(self, name, query):
+        first, last = (
+            datetime.strptime(query[key], "%d/%m/%Y").date() for key in ("dataInicial", "dataFinal")
+        )
+        if (last - first).days > 3652:
+            return 406, b"{}"
+        value = {"bcdata.sgs.12": "0,050788", "bcdata.sgs.1": "5,125"}[name]
+        days = reserve_calendar().between(first, last)
+        rows = "".join(f'"{day:%d/%m/%Y}";"{value}"\r\n' for day in days)
+        return 200, f'"data";"valor"\r\n{rows}'.encode()
+
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture
+def site(files, store, monkeypatch):
+    monkeypatch.setattr(download, "PAUSES_SECONDS", (0.02, 0.04, 0.08))
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+    server.lock, server.asked, server.faults = threading.Lock(), [], {}
+    server.busy = server.busiest = 0
+    server.empty_zip, server.url = files.zip({}), f"http://127.0.0.1:{server.server_port}"
+    premium = files.premium("DOL3HX01CE", "20230301", 5000000, 81500)
+    friday = files.report({"DOLH23": {"AdjstdQt": 5100}}, "187", "2023-02-03T19:00:00")
+    archives = {
+        "PR230202.zip": files.zip({"a.xml": files.report({"DOLH23": {"AdjstdQt": 5010}})}),
+        "RE230202.ex_": files.zip({"Premio.txt": premium}, prefix=b"MZ\0\0"),
+        "SPRD230203.zip": files.zip({"a.xml": friday}),
+    }
+    server.published = {name: files.zip({name: inner}) for name, inner in archives.items()}
+    server.cache = store.folder / "cache"
+    local = {"exchange_url": server.url, "bank_url": server.url, "cache": server.cache}
+    server.fetch = lambda start, end, **more: fetch_market(start, end, store.path, **local | more)
+    threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+    yield server
+    server.shutdown()
+    server.server_close()
+
+
+def names(site):
+    return sorted(name for name, _ in site.asked)
+
+
+def test_a_range_is_downloaded_imported_and_resumed(site, store):
+    steps = []
+    report = site.fetch(THURSDAY, MONDAY, progress=lambda *step: steps.append(step))
+    assert report.files["status"].value_counts().to_dict() == {"downloaded": 5, "no file": 3}
+    assert store.sql("SELECT ticker, settlement FROM quotes ORDER BY date, ticker") == [
+        ("DOLH23", 5010),
+        ("DOLH23C005000", 81.5),
+        ("DOLH23", 5100),
+    ]
+    assert store.sql("SELECT DISTINCT series, value FROM series ORDER BY 1") == [
+        ("CDI", 13.65),
+        ("PTAX", 5.125),
+    ]
+    assert ("Downloading", 8, 8) in steps
+    assert site.busiest <= 2
+    site.asked.clear()
+    site.fetch(THURSDAY, MONDAY)
+    assert names(site) == ["PR230206.zip", "RE230203.ex_", "RE230206.ex_", "SPRD230206.zip"]
+
+
+def test_a_copy_from_the_day_itself_is_downloaded_again(site):
+    site.fetch(THURSDAY, THURSDAY, datasets=["prices"])
+    evening = datetime(2023, 2, 2, 18).timestamp()
+    os.utime(site.cache / "PR230202.zip", (evening, evening))
+    site.fetch(THURSDAY, THURSDAY, datasets=["prices"])
+    assert names(site) == ["PR230202.zip"] * 2
+
+
+def test_retries_wait_longer_each_time(site):
+    cut_short = (200, site.published["PR230202.zip"][:50], 99)
+    site.faults["PR230202.zip"] = [(429, b"", 0), (200, b"<html>Busy</html>", 0), cut_short]
+    report = site.fetch(THURSDAY, THURSDAY, datasets=["prices"])
+    assert report.files["status"].tolist() == ["downloaded"]
+    waits = [later - earlier for (_, earlier), (_, later) in pairwise(site.asked)]
+    assert all(w >= pause for w, pause in zip(waits, download.PAUSES_SECONDS, strict=True))
+
+
+def test_a_failure_is_not_cached_and_spares_the_other_files(site, store):
+    site.faults["RE230202.ex_"] = [(200, b"<html>Busy</html>", 0)] * 4
+    report = site.fetch(THURSDAY, THURSDAY, datasets=["prices", "premiums"])
+    assert report.files["detail"].tolist() == ["", "the answer is not a zip"]
+    assert [file.name for file in site.cache.iterdir()] == ["PR230202.zip"]
+    assert store.sql("SELECT ticker FROM quotes") == [("DOLH23",)]
+
+
+def test_a_site_that_is_down_is_not_asked_for_every_day(site):
+    days = reserve_calendar().between(date(2023, 3, 1), date(2023, 6, 30))
+    site.faults = {f"RE{day:%y%m%d}.ex_": [(503, b"", 0)] * 4 for day in days}
+    report = site.fetch(days[0], days[-1], datasets=["premiums"])
+    assert set(report.files["status"]) == {"failed"}
+    assert report.imported is None
+    assert len(set(names(site))) < len(days) / 2
+
+
+def test_a_long_series_is_split_at_the_ten_year_limit(site, store):
+    site.fetch(date(2000, 1, 13), date(2024, 12, 31), datasets=["cdi"])
+    assert len(site.asked) == 3
+    days = [day for (day,) in store.sql("SELECT date FROM series ORDER BY date")]
+    assert days == reserve_calendar().between(date(2000, 1, 3), date(2024, 12, 31))
+
+
+def test_bad_requests_reach_no_server(site):
+    with pytest.raises(InputError, match="Did you mean 'premiums'"):
+        site.fetch(THURSDAY, MONDAY, datasets=["premium"])
+    with pytest.raises(InputError, match="earlier --start"):
+        site.fetch(MONDAY, THURSDAY)
+    assert not site.asked
+
+
+def test_the_command_fails_when_a_file_does(site, store):
+    site.faults["RE230202.ex_"] = [(403, b"", 0)]
+    dates = ("--start", "2023-02-02", "--end", "2023-02-02")
+    local = ("--exchange-url", site.url, "--bank-url", site.url)
+    done = pregao("fetch", *dates, *local, "--json", cwd=store.folder)
+    printed = json.loads(done.stdout)
+    assert (done.returncode, printed["imported"]["files"]) == (1, 3)
+    assert printed["files"][-1]["detail"] == "HTTP 403"
+    assert "again to resume" in done.stderr
