@@ -15,7 +15,7 @@ from ruamel.yaml.nodes import MappingNode, Node, SequenceNode
 
 from pregao.data.errors import InputError, did_you_mean
 from pregao.data.text import decode_text
-from pregao.engine.user_files import note_file
+from pregao.engine.user_files import is_ours, note_file
 
 Key = tuple[str | int, ...]
 ModelT = TypeVar("ModelT", bound=pydantic.BaseModel)
@@ -70,13 +70,14 @@ def read_document(path: Path) -> Document:
             f"{path}: a YAML file may have {MOST_BYTES // 1024} KB. Is it the right one?"
         )
     note_file(path, content)
-    return parse_document(decode_text(content), str(path))
+    return parse_document(decode_text(content), str(path), trusted=is_ours(path))
 
 
-def parse_document(text: str, name: str) -> Document:
+def parse_document(text: str, name: str, *, trusted: bool = False) -> Document:
     """Safely: no tag builds an object, and nesting and aliases are bounded."""
     try:
-        _check_events(text, name)
+        if not trusted:  # a second parse, which the packaged schedules are spared
+            _check_events(text, name)
         yaml = YAML(typ="safe", pure=True)
         root, lines = yaml.compose(text), dict[Key, int | None]()
         if root is None:

@@ -11,15 +11,12 @@ import duckdb
 import pyarrow as pa
 import sqlalchemy as sa
 
-# The DuckDB dialect registers with Alembic only if Alembic is imported before it connects.
-from alembic.operations import Operations
-from alembic.runtime.migration import MigrationContext
-from alembic.script import ScriptDirectory
-
 from pregao.data.errors import StoreBusyError, StoreError
 
 _WAIT_FOR_LOCK_SECONDS = 3.0
 _LOCK_SIGNS = ("lock on file", "being used by another process", "different configuration")
+
+_VERSION = sa.Table("alembic_version", sa.MetaData(), sa.Column("version_num", sa.String))
 
 MONEY = pa.decimal128(18, 2)
 _SQL_TYPES: dict[pa.DataType, sa.types.TypeEngine[Any]] = {
@@ -42,15 +39,18 @@ class StoreFormat:
     migrations: Path
     how_to_create: str
 
+    @property
+    def revisions(self) -> list[str]:
+        """Oldest first. Each is named as its file."""
+        count = len(list(self.migrations.glob(f"{self.name}_*.py")))
+        return [f"{self.name}_{number}" for number in range(1, count + 1)]
+
 
 class Database:
     def __init__(self, path: Path | str, store_format: StoreFormat, *, wait: bool = True) -> None:
         self.path = Path(path)
         self._format = store_format
         self._wait_seconds = _WAIT_FOR_LOCK_SECONDS if wait else 0.0
-        self._scripts = ScriptDirectory(
-            store_format.migrations, version_locations=[store_format.migrations]
-        )
 
     @contextmanager
     def reading(self) -> Iterator[sa.Connection]:
@@ -60,7 +60,7 @@ class Database:
                 f"{self._format.how_to_create}"
             )
         with self._connected(read_only=True) as connection:
-            if self._revision(connection) == self._scripts.get_current_head():
+            if self._revision(connection) == self._format.revisions[-1]:
                 yield connection
                 return
         with self.writing() as connection:
@@ -75,17 +75,15 @@ class Database:
             connection.commit()
 
     def _bring_up_to_date(self, connection: sa.Connection) -> None:
-        revision, head = self._revision(connection), self._scripts.get_current_head()
-        if revision == head:
-            return
-        context = MigrationContext.configure(connection)
+        revision, head = self._revision(connection), self._format.revisions[-1]
         if revision is None:
             self._format.metadata.create_all(connection, checkfirst=False)
-        else:
-            with Operations.context(context):
-                for script in reversed(list(self._scripts.iterate_revisions(head, revision))):
-                    script.module.upgrade()
-        context.stamp(self._scripts, "head")
+            _VERSION.create(connection)
+            connection.execute(_VERSION.insert().values(version_num=head))
+        elif revision != head:
+            from pregao.data.store.upgrade import upgrade  # Alembic is slow to import
+
+            upgrade(connection, self._format.migrations, revision)
 
     def _revision(self, connection: sa.Connection) -> str | None:
         """The file's format version; None for a file without tables."""
@@ -94,11 +92,11 @@ class Database:
         if not tables:
             return None
         revision = ""
-        if "alembic_version" in tables:
-            revision = connection.scalar(sa.text("SELECT version_num FROM alembic_version")) or ""
+        if _VERSION.name in tables:
+            revision = connection.scalar(sa.select(_VERSION.c.version_num)) or ""
         if not revision.startswith(f"{name}_"):
             raise StoreError(f"{self.path} is not a Pregão {name} store. Name another file.")
-        if revision not in {script.revision for script in self._scripts.walk_revisions()}:
+        if revision not in self._format.revisions:
             raise StoreError(
                 f"{self.path} was written by a newer Pregão (format {revision}). "
                 "Upgrade Pregão to open it; the file was not changed."
@@ -116,11 +114,19 @@ class Database:
             },
             poolclass=sa.NullPool,
         )
+        is_new = not self.path.exists()
         try:
             with self._connect_when_free(engine) as connection:
+                is_new = False
                 yield connection
         except (duckdb.Error, sa.exc.DBAPIError) as error:
+            if is_new and not _is_lock(error) and self.path.is_file():
+                self.path.unlink()  # a full disk cut its header short
             raise self._explained(error) from error
+        except RuntimeError as error:
+            if str(error) == "Query interrupted":  # DuckDB's word for Ctrl-C
+                raise KeyboardInterrupt from None
+            raise
         finally:
             engine.dispose()
 

@@ -1,5 +1,6 @@
 """The list of commands, and how an error ends the program."""
 
+import gc
 import sys
 import warnings
 
@@ -16,6 +17,9 @@ from pregao.engine.cli import (
     trust_commands,
 )
 from pregao.engine.errors import UserCodeError, users_traceback
+
+_INTERRUPTED = 130
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 app = typer.Typer(
     help="Backtest Brazil's BM&F (B3) futures and options, to the cent.",
@@ -37,6 +41,8 @@ for module in (
 
 def main() -> None:
     warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
+    # The collector would spend a third of the start-up looking through freshly imported modules.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
         app(prog_name="pregao")
     except PregaoError as error:
@@ -44,3 +50,17 @@ def main() -> None:
         if isinstance(error, UserCodeError) and error.__cause__:
             print(users_traceback(error.__cause__), end="", file=sys.stderr)
         sys.exit(1)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        sys.exit(
+            f"Error: {place}{error.strerror or error}. Check the disk's space and permissions."
+        )
+    except SystemExit as stop:
+        if stop.code == _INTERRUPTED:
+            print(
+                "Interrupted. The stores are whole; a sweep resumes if you run it again.",
+                file=sys.stderr,
+            )
+        raise
+    finally:
+        gc.freeze()  # spares the last collection

@@ -45,7 +45,7 @@ def option_quotes(
     listed = (days > 0) & (days <= (256 if maturity.is_quarterly else 66))
     if not listed.any():
         return
-    step = 50 if maturity.is_quarterly else 25
+    step = 100 if maturity.is_quarterly else 50
     underlyings = [
         _Underlying("DOL", maturity.dollar, _dollar_variance(economy, rows, days), step, 3)
     ]
@@ -111,20 +111,29 @@ def _chain(
     session, strike = (np.tile(values, 2) for values in _listed_strikes(underlying, sessions))
     count, forward = len(session), underlying.forward[session]
     is_put = np.arange(count) >= count // 2
-    log_moneyness = np.log(strike / forward)
+    sign, log_moneyness = np.where(is_put, -1.0, 1.0), np.log(strike / forward)
     deviation = np.sqrt(_smile(underlying.variance[session], log_moneyness))
     discount = maturity.pu[session] / FACE_VALUE
 
-    def premium(volatility_share: Floats | float) -> Floats:
-        sign, spread = np.where(is_put, -1.0, 1.0), deviation * (1 + volatility_share)
-        prices = _premiums(sign, forward, strike.astype(float), spread, discount)
+    def premiums(rows: Ints, volatility_share: Floats | float) -> Floats:
+        """NaN outside `rows`."""
+        spread, prices = deviation[rows] * (1 + volatility_share), np.full(count, np.nan)
+        prices[rows] = _premiums(
+            sign[rows], forward[rows], strike[rows] * 1.0, spread, discount[rows]
+        )
         return prices.round(underlying.decimals)
 
     chance = 0.95 * np.exp(-((log_moneyness / deviation) ** 2) / 3 - maturity.days[session] / 500)
-    average_error, last_error = noise * _TRADE_NOISE * rng.normal(size=(2, count)) * [[0.7], [1.0]]
-    prices = {"average": premium(average_error), "last": premium(last_error)}
-    prices |= {"bid": premium(-_HALF_SPREAD), "ask": premium(_HALF_SPREAD)}
-    traded = (rng.random(count) < chance) & (np.minimum.reduce(list(prices.values())) > 0)
+    active = np.flatnonzero(rng.random(count) < chance)
+    average_error, last_error = noise * _TRADE_NOISE * rng.normal(size=(2, len(active)))
+    errors = {
+        "average": 0.7 * average_error,
+        "last": last_error,
+        "bid": -_HALF_SPREAD,
+        "ask": _HALF_SPREAD,
+    }
+    prices = {name: premiums(active, error) for name, error in errors.items()}
+    traded = np.minimum.reduce(list(prices.values())) > 0
     trades = rng.geometric(0.25, count) * traded
     series, series_of_row = np.unique(strike * 2 + is_put, return_inverse=True)
     tickers = [
@@ -139,7 +148,7 @@ def _chain(
             "kind": pa.array(["call", "put"]).take(is_put.astype(int)),
             "expiry": pa.repeat(maturity.expiry, count),
             "strike": strike.astype(float),
-            "settlement": premium(0.0),
+            "settlement": premiums(np.arange(count), 0.0),
             **{name: pa.array(values, mask=~traded) for name, values in prices.items()},
             "trades": trades,
             "volume": trades * 5 * rng.geometric(0.1, count),
