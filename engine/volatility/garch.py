@@ -35,13 +35,14 @@ VARIANCES = {
     "arch": _ARCH,
     "garch": _GARCH,
     "igarch": _ARCH | {"beta": (1.0, 1.0)},
-    "egarch": {"omega": _FREE, "alpha": (0.0, math.inf), "gamma": _FREE, "beta": (0.0, 0.9999)},
+    "egarch": {"omega": _FREE, "alpha": (0.0, math.inf), "gamma": _FREE, "beta": _SHARE},
     "gjr": _GARCH | {"gamma": (-1.0, 1.0)},
     "arch_m": _GARCH | {"kappa": _FREE},
     "garch_d": _GARCH | {"delta": (0.0, math.inf)},
 }
 """The bounds of each model's coordinates, for returns of unit variance."""
 
+_STILL_VARIANCE = 1e-28  # the rounding of a constant growth leaves about 1e-32
 _TERM_UNIT = 100.0
 _NO_TERMS = read_only(np.empty(0))
 _UNIT_ROOT = "the variance has a unit root, and so no long-run level"
@@ -84,7 +85,7 @@ class Garch(LikelihoodModel):
         first = self.start_up(returns, lagged)[3]
         residuals, variances = np.empty(len(returns)), np.empty(len(returns))
         if self.variance == "egarch":
-            first = first or math.exp(p[OMEGA] / (1 - p[BETA]))
+            first = first or _STILL_VARIANCE
             tomorrow, _ = kernels.egarch_filter(p, returns, lagged, first, residuals, variances)
             return variances, kernels.egarch_path(p, tomorrow, days)
         tomorrow = kernels.garch_filter(p, returns, lagged, terms, first, residuals, variances)
@@ -92,6 +93,7 @@ class Garch(LikelihoodModel):
 
 
 class _GarchLikelihood(Likelihood):
+    dynamics = (ALPHA, BETA)
     limits = (
         ("", ""),
         ("phi is -1", "phi is 1"),
@@ -108,7 +110,7 @@ class _GarchLikelihood(Likelihood):
         self.bounds, self._indices = model.bounds, model.indices
         returns, lagged, _ = model.columns(data.returns, data)
         mu, self._phi, variance, first = model.start_up(returns, lagged)
-        if not variance > 1e-28:  # the rounding of a constant growth leaves about 1e-32
+        if not variance > _STILL_VARIANCE:
             raise FitError("The returns do not vary. Choose a span in which the series moves.")
         self.scale = math.sqrt(variance)
         self._mu, self._first = mu / self.scale, first / variance

@@ -9,6 +9,7 @@ from pregao.data.arrays import Floats
 from pregao.engine.volatility.model import Estimate, FitError, Observations, VolatilityModel
 from pregao.engine.volatility.optimiser import Bounds, Minimum, descend, hessian, minimise, nudged
 
+_REFITS_IN_A_CORNER = 10
 _HALF_LOG_TWO_PI = math.log(2 * math.pi) / 2
 
 
@@ -21,6 +22,8 @@ class Likelihood(ABC):
     residuals: Floats
     variances: Floats
     """Each observation's prediction error and its variance, as `cost` last left them."""
+    dynamics: tuple[int, ...]
+    """The coordinates that, on their lower bound, leave the variance without memory or movement."""
     scale: float = 1.0
     """What the observations were divided by."""
 
@@ -93,7 +96,16 @@ class LikelihoodModel(VolatilityModel, ABC):
         found = descend(likelihood.cost, start.point, start.curvature, likelihood.bounds)
         if not found.converged:
             found = minimise(likelihood.cost, found.point, likelihood.bounds)
-        return likelihood.estimate(found) if found.converged else self.fit(data)
+        if not found.converged:
+            return self.fit(data)
+        (lower, upper), age = likelihood.bounds, start.age + 1
+        # Such a corner holds on to a warm start while a higher peak grows elsewhere.
+        cornered = any(found.point[i] == lower[i] < upper[i] for i in likelihood.dynamics)
+        if cornered and age >= _REFITS_IN_A_CORNER:
+            cold, age = self.fit(data), 0
+            if cold.converged and cold.state.cost < found.cost:
+                return cold
+        return likelihood.estimate(found._replace(age=age))
 
 
 def information_criteria(loglikelihood: float, parameters: int, nobs: int) -> dict[str, float]:

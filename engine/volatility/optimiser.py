@@ -36,6 +36,8 @@ class Minimum(NamedTuple):
     cost: float
     curvature: Floats
     converged: bool
+    age: int = 0
+    """Warm starts since the last search from scratch."""
 
 
 def minimise(cost: Cost, start: Floats, bounds: Bounds) -> Minimum:

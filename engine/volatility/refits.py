@@ -11,7 +11,8 @@ from pregao.engine.volatility.history import History
 from pregao.engine.volatility.model import Estimate, FitError, Params, VolatilityModel, checked
 from pregao.engine.volatility.spec import Forecast, model_of, window_of
 
-_FITS_A_BLOCK = 50
+# A rolling sample's likelihood often grows a second peak, which only a fresh start finds.
+_EXPANDING_BLOCK, _ROLLING_BLOCK = 50, 10
 
 
 class Refits:
@@ -21,7 +22,8 @@ class Refits:
         self.first, self._whole_stop = history.span(spec.since, spec.until)
         self.least = self._window or self.model.least_observations
         warm_starts = type(self.model).refit is not VolatilityModel.refit
-        self._block = _FITS_A_BLOCK if warm_starts else 1
+        block = _ROLLING_BLOCK if self._window else _EXPANDING_BLOCK
+        self._block = block if warm_starts else 1
         self._params: dict[int, Params | None] = {}
         self._last_good: dict[int, Params | None] = {-1: None}
         self._reached: dict[int, tuple[int, Estimate | None]] = {}

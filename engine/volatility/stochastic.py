@@ -67,6 +67,7 @@ class StochasticVolatility(LikelihoodModel):
 
 
 class _KalmanLikelihood(Likelihood):
+    dynamics = (PHI, STATE_NOISE)
     limits = (
         ("", ""),
         ("phi is zero", "phi is 1: try sv_random_walk"),
