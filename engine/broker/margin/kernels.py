@@ -55,8 +55,8 @@ def stress_margin(
     # What closing costs, by market, then volatility (down, up), curve, and coupon with spot.
     costs = np.zeros((len(MARKETS), 2, _CURVES, 2 * _SPOTS))
     sides = np.zeros((len(MARKETS), 2))
-    moves, floor = np.empty((2, 2 * _SPOTS + _CURVES)), 0.0
-    done = np.zeros(count, np.bool_)
+    moves, floor = np.zeros((2, 2 * _SPOTS + _CURVES)), 0.0
+    done = np.zeros(count)
     for first in range(count):
         lead = rows[first]
         if done[first] or not _is_stressed(lead, kinds):
@@ -69,7 +69,7 @@ def stress_margin(
             row = rows[slot]
             if row.days != lead.days or row.underlying != lead.underlying:
                 continue
-            done[slot] = True
+            done[slot] = 1
             if not _is_stressed(row, kinds):
                 continue
             points = row.quantity * row.point_value
@@ -153,7 +153,7 @@ def _add_option(cost: Floats, moves: Floats, row: Any, shocks: Floats) -> None:
         volatility = shocks[_UNKNOWN] if row.quantity < 0 else 0.0
     deviation = volatility * math.sqrt(row.days / BUSINESS_DAYS_A_YEAR)
     scale = row.sign * row.quantity * row.point_value * row.discount
-    moneyness = math.log(row.forward / row.strike)
+    forward, moneyness = row.forward, math.log(row.forward / row.strike)
     # Without a coupon, the second half of the moves repeats the first.
     distinct = 2 * _SPOTS if shocks[_SHORT] or shocks[_LONG] else _SPOTS
     for side in range(2):
@@ -164,7 +164,7 @@ def _add_option(cost: Floats, moves: Floats, row: Any, shocks: Floats) -> None:
             shifted = moneyness - moves[1, 2 * _SPOTS + curve]
             for move in range(distinct):
                 middle = (shifted + moves[1, move]) * inverse
-                received = row.forward * moves[0, move] * _normal(middle + half)
+                received = forward * moves[0, move] * _normal(middle + half)
                 value = scale * (received - strike * _normal(middle - half))
                 cost[side, curve, move] -= value
                 if distinct == _SPOTS:
@@ -174,7 +174,7 @@ def _add_option(cost: Floats, moves: Floats, row: Any, shocks: Floats) -> None:
 @kernel
 def _normal(x: float) -> float:
     place = (min(max(x, -_EDGE), _EDGE - 1e-9) + _EDGE) * (_STEPS / (2 * _EDGE))
-    step = np.uint64(int(place))
+    step = np.uint64(int(place))  # unsigned, so that no check for a negative index is compiled
     low = _NORMAL[step]
     return float(low + (place - step) * (_NORMAL[step + np.uint64(1)] - low))
 
@@ -182,7 +182,7 @@ def _normal(x: float) -> float:
 @kernel
 def _worst(costs: Floats) -> float:
     """The markets share the curve; in all else each takes its own worst case."""
-    total, worst = np.zeros(_CURVES), np.empty(_CURVES)
+    total, worst = np.zeros(_CURVES), np.zeros(_CURVES)
     for market in range(len(MARKETS)):
         highest = -math.inf
         for curve in range(_CURVES):
