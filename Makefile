@@ -2,10 +2,10 @@ PYTHON ?= python3
 BIN := .venv/bin
 PACKAGES := data engine strategies scenarios
 
-.PHONY: demo test test-browser lint
+.PHONY: demo test test-browser lint benchmark
 
 demo: .venv/installed
-	$(BIN)/pregao run scenarios/buy-and-hold.yaml
+	$(BIN)/pregao demo
 
 test: .venv/installed-dev
 	$(BIN)/pytest -n 2
@@ -19,6 +19,16 @@ lint: .venv/installed-dev .venv/typing
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy -p pregao
 	PYTHONPATH=.venv/typing $(BIN)/lint-imports
+
+# MARKET, a store of the real history, adds the run on the Ibovespa options.
+benchmark: .venv/installed-dev .venv-peers/installed
+	$(BIN)/python benchmarks/run.py $(if $(MARKET),--market $(MARKET))
+
+# The peers pin their own numpy and pandas, so they get an environment of their own.
+.venv-peers/installed: benchmarks/peers/requirements.txt
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/python -m pip install --quiet -r $<
+	touch $@
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

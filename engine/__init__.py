@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from pregao.engine.replay.session import Session
     from pregao.engine.replay.strategy import Strategy
     from pregao.engine.reports.comparison import compare
+    from pregao.engine.reports.demo import run_demo
     from pregao.engine.reports.export import export_run
     from pregao.engine.reports.run_report import report
     from pregao.engine.results.run import Run
@@ -115,6 +116,7 @@ __all__ = [
     "load_run",
     "report",
     "rerun",
+    "run_demo",
     "run_scenario",
     "run_study",
     "run_sweep",

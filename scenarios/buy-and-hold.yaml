@@ -1,12 +1,10 @@
 # Stay long the dollar through the sample's crisis, rolling a week before each expiry.
 name: buy-and-hold
 market: sample
-start: 2016-01-04
-end: 2017-12-28
 capital: 1000000
 strategy:
   use: buy_and_hold
   params:
     root: DOL       # or one contract: `ticker: DI1F18`
-    quantity: 5
+    quantity: 2
     roll_days: 5

@@ -1,8 +1,10 @@
 """The list of commands, and how an error ends the program."""
 
 import gc
+import io
 import sys
 import warnings
+from typing import Annotated
 
 import typer
 
@@ -13,6 +15,7 @@ from pregao.engine.cli import (
     fit_command,
     result_commands,
     run_commands,
+    start_commands,
     study_command,
     trust_commands,
 )
@@ -22,12 +25,12 @@ _INTERRUPTED = 130
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 app = typer.Typer(
-    help="Backtest Brazil's BM&F (B3) futures and options, to the cent.",
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
 for module in (
+    start_commands,
     run_commands,
     result_commands,
     trust_commands,
@@ -39,8 +42,28 @@ for module in (
     app.add_typer(module.app)
 
 
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"pregao {version('pregao')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Backtest Brazil's BM&F (B3) futures and options, to the cent."""
+
+
 def main() -> None:
     warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a Windows pipe cannot encode every name
+            stream.reconfigure(errors="replace")
     # The collector would spend a third of the start-up looking through freshly imported modules.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:

@@ -2,7 +2,7 @@
 
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -25,6 +25,7 @@ Start = Annotated[
 End = Annotated[
     date | None, typer.Option(parser=date.fromisoformat, help="The last day.", metavar="YYYY-MM-DD")
 ]
+Lang = Annotated[Literal["en", "pt"], typer.Option(help="English or Portuguese.")]
 Yes = Annotated[bool, typer.Option("--yes", help="Do not ask first.")]
 Overrides = Annotated[
     list[str] | None,

@@ -7,14 +7,13 @@ from typing import Annotated, Literal
 import typer
 
 from pregao.data.errors import InputError
-from pregao.engine.cli.options import RESULTS, AsJson, OutFile, ResultsFile, Yes
+from pregao.engine.cli.options import RESULTS, AsJson, Lang, OutFile, ResultsFile, Yes
 from pregao.engine.cli.output import confirm, console, print_frame, print_json
 from pregao.engine.cli.report_output import show_report
 
 app = typer.Typer()
 
 RunName = Annotated[str, typer.Argument(help="A run's name or id.", metavar="RUN")]
-Lang = Annotated[Literal["en", "pt"], typer.Option(help="English or Portuguese.")]
 
 
 @app.command()

@@ -1,7 +1,5 @@
 """Commands that run scenarios."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -15,7 +13,7 @@ from pregao.engine.cli.options import (
     ResultsFile,
     parse_overrides,
 )
-from pregao.engine.cli.output import console, print_json
+from pregao.engine.cli.output import print_json, progress_bar
 from pregao.engine.cli.run_summary import print_run, print_sweep, run_as_json
 
 if TYPE_CHECKING:
@@ -65,7 +63,7 @@ def _run_one(
     if scenario.settings.walk_forward:
         from pregao.engine.sweeps.walk_forward import walk_forward
 
-        with _progress_bar(scenario.name) as progress:
+        with progress_bar(scenario.name) as progress:
             finished = walk_forward(scenario, jobs, scheduler, progress)
     else:
         finished, _ = execute(scenario)
@@ -82,7 +80,7 @@ def _run_grid(
 ) -> list[dict[str, Any]]:
     from pregao.engine.sweeps.sweep import sweep
 
-    with _progress_bar(scenario.name) as progress:
+    with progress_bar(scenario.name) as progress:
         rows = sweep(scenario, results, jobs, scheduler, progress)
     if not quiet:
         print_sweep(scenario.name, rows)
@@ -91,21 +89,3 @@ def _run_grid(
             f"{len(failed):,} failed, the first {failed[0]['name']}: {failed[0]['error']}", err=True
         )
     return rows
-
-
-@contextmanager
-def _progress_bar(name: str) -> Iterator[Callable[[int, int], None]]:
-    from rich import progress
-
-    output = console(stderr=True)
-    with progress.Progress(
-        progress.TextColumn("{task.description}", markup=False),
-        progress.BarColumn(),
-        progress.MofNCompleteColumn(),
-        progress.TimeRemainingColumn(),
-        console=output,
-        transient=True,
-        disable=not output.is_terminal,
-    ) as bar:
-        task = bar.add_task(name, total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -1,10 +1,12 @@
 """The keys of a scenario."""
 
+import json
 from datetime import date
 from decimal import Decimal
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic.json_schema import GenerateJsonSchema
 
 from pregao.data.contracts.terms import FUTURES, OPTIONS, ExpiryRule, Terms, Underlying, always
 from pregao.engine.scenario.base import Plugin, Section
@@ -95,3 +97,8 @@ class ScenarioSettings(Section):
         for root in contracts.keys() & {*FUTURES, *OPTIONS}:
             raise ValueError(f"{root} is built in, with the exchange's terms. Remove it from here.")
         return contracts
+
+
+def json_schema() -> str:
+    schema = {"$schema": GenerateJsonSchema.schema_dialect, **ScenarioSettings.model_json_schema()}
+    return json.dumps(schema | {"title": "Pregão scenario"}, indent=2) + "\n"
