@@ -99,8 +99,8 @@ def _with_terms(futures: pd.DataFrame) -> pd.DataFrame:
 def _with_carry(futures: pd.DataFrame, series: SeriesSet) -> pd.DataFrame:
     """Add `factor` and `point` to the rows that follow the session before."""
     steps = futures.loc[futures["follows"], ["root", "previous_date", "date"]].drop_duplicates()
-    days = (steps[name].dt.date for name in ("previous_date", "date"))
-    carry = [_carry(*step, series) for step in zip(steps["root"], *days, strict=True)]
+    days = zip(steps["root"], steps["previous_date"].dt.date, steps["date"].dt.date, strict=True)
+    carry = [_carry(root, previous, session, series) for root, previous, session in days]
     steps["factor"], steps["point"] = np.array(carry).reshape(-1, 2).T
     return futures.merge(steps, how="left")
 

@@ -11,6 +11,7 @@ from pregao.data.contracts.tickers import MONTH_LETTERS, Kind, option_ticker, pa
 from pregao.data.layout import PRICES
 from pregao.data.readers.batch import Batch, Reading
 from pregao.data.readers.fixed_width import batch_of
+from pregao.data.readers.rates import DI1_RATES
 
 OTHER_INSTRUMENTS = "instruments other than futures and DOL, WDO, IDI or Ibovespa options"
 EXERCISES = "exercise records, which are not trades"
@@ -66,6 +67,9 @@ class ExchangeQuotes:
             return
         if parts.root in FUTURES:
             fields["settlement"] = fields.get("settlement") or None
+            for side in ("bid", "ask"):
+                if parts.root == "DI1" and (fields.get(side) or 0) < DI1_RATES[0]:
+                    fields[side] = None  # a token order must not stop the day's import
         elif parts.root in OPTIONS or fields["date"] > (fields.get("expiry") or date.max):
             self.left_out[OTHER_INSTRUMENTS] += 1
             return

@@ -49,6 +49,7 @@ def normalise(
     rows = _Rows(_in_one_case(table), files)
     frame = rows.frame
     rows.require("date")
+    rows.refuse(frame["date"] > pd.Timestamp(LAST_DATE), "the date is after 2099. Correct it.")
     for field in table.schema:
         if field.type == pa.float64():
             rows.refuse(

@@ -10,7 +10,7 @@ from pregao.data.layout import PRICES
 
 # No PU is below these. In its last days a DDI trades at rates of hundreds of per cent.
 _LOWEST_PU = {"DI1": 1_000, "DDI": 10_000}
-_DI1_RATES = (1, 200)
+DI1_RATES = (1, 200)
 _DATES = ("date", "expiry")
 _OPPOSITE = {"high": "low", "low": "high", "bid": "ask", "ask": "bid"}
 
@@ -43,7 +43,7 @@ def _converted(rows: pd.DataFrame, column: str) -> Floats:
 
 def _pu(root: str, percent: float, business_days: int, calendar_days: int) -> float | None:
     if root == "DI1":
-        is_plausible = _DI1_RATES[0] <= percent <= _DI1_RATES[1]
+        is_plausible = DI1_RATES[0] <= percent <= DI1_RATES[1]
         return di1_pu(percent / 100, business_days) if is_plausible else None
     has_pu = percent * calendar_days > -18_000  # at which a PU would be twice the face value
     return ddi_pu(percent / 100, calendar_days) if has_pu else None

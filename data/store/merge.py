@@ -160,17 +160,22 @@ class Merge:
 
     def _report(self, losers: str, winners: str, join: str, key: str) -> None:
         for field in self._rules.values:
-            self._sql(f"""
-                INSERT INTO found_conflicts BY NAME
+            conflicts = f"""
                 SELECT date, loser.{self._rules.name} AS name, '{field}' AS field, loser.line,
                     winner."{field}" AS kept, loser."{field}" AS set_aside, loser.source
                 FROM {losers} AS loser {join} {winners} AS winner USING ({key})
                 WHERE loser."{field}" IS NOT NULL
-                    AND loser."{field}" IS DISTINCT FROM winner."{field}" """)
+                    AND loser."{field}" IS DISTINCT FROM winner."{field}" """
+            self._append("found_conflicts", conflicts)
 
     def _insert(self, rows: str) -> None:
         columns = ", ".join(f'"{name}"' for name in self._columns)
-        self._sql(f"INSERT INTO {self._table} SELECT {columns} FROM {rows} ORDER BY date")
+        self._append(self._table, f"SELECT {columns} FROM {rows}", "ORDER BY date")
+
+    def _append(self, table: str, query: str, order: str = "") -> None:
+        # In DuckDB 1.5, an insert of no rows hides from the connection a large one that follows.
+        if self._count(f"({query} LIMIT 1)"):
+            self._sql(f"INSERT INTO {table} BY NAME {query} {order}")
 
     def _count(self, rows: str) -> int:
         return int(self._sql(f"SELECT count(*) FROM {rows}").scalar_one())

@@ -63,6 +63,10 @@ def test_a_rate_becomes_a_pu_on_the_opposite_side(read, files):
     assert found == [(pu(12.8, 480), pu(13.1, 480), None, pu(12.9, 480), 79268.97)]
 
 
+def test_a_token_bid_does_not_stop_an_import(read, files):
+    assert read(files.report({"DI1F25": DI1 | {"BestBidPric": 0.001}}), "ask") == [(None,)]
+
+
 def test_a_price_report_leaves_out_what_is_not_a_quote_of_the_day(read, files):
     records = {
         "BGIK23": {"Dt": "2023-02-03", "AdjstdQt": 301},

@@ -107,6 +107,17 @@ def test_folders_zips_and_parquet(store, tmp_path):
     assert store.sql("SELECT ticker, settlement, last FROM quotes") == [("DOLG00", 1800.5, 1800)]
 
 
+def test_an_import_larger_than_a_row_group_is_counted_and_stored(store):
+    days = pd.date_range("2010-01-01", periods=1300).date
+    rows = pd.MultiIndex.from_product(
+        [days, [f"S{n}" for n in range(100)]], names=["date", "series"]
+    )
+    rows.to_frame(index=False).assign(value=1.0).to_parquet(store.folder / "large.parquet")
+    report = import_files(store.folder / "large.parquet", store.path)
+    assert report.tables["added"].sum() == 130_000
+    assert store.sql("SELECT count(*) FROM series") == [(130_000,)]
+
+
 def test_the_real_stray_rows_are_set_aside_and_the_rest_is_kept(real_store):
     with duckdb.connect(real_store, read_only=True) as connection:
         lowest_ind, rows, strays = connection.sql("""

@@ -152,6 +152,11 @@ def test_a_daily_cdi_is_told_by_its_values_alone(read):
     assert read(text, "value", table="series", series="cdi") == [(13.65,)]
 
 
+def test_the_central_banks_site_names_a_series_by_its_code(read):
+    text = "Data;12 - Taxa de juros - CDI - % a.d.\n13/01/2023;0,050788\nFonte;Cetip\n"
+    assert read(text, "series", "value", table="series") == [("CDI", 13.65)]
+
+
 def test_a_price_sites_bars_and_freds_holidays(read):
     bars = (
         '"Data","Último","Abertura","Máxima","Mínima","Var%"\n'

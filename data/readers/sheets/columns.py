@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 
 from pregao.data.errors import InputError, did_you_mean
+from pregao.data.readers.batch import RateUnit
 from pregao.data.text import folded
 
 IGNORE = "ignore"
@@ -62,6 +63,13 @@ _SERIES = {
 _SERIES_NAMED = {
     folded(name): series for series, names in _SERIES.items() for name in names.split(",")
 }
+SGS_SERIES: dict[int, tuple[str, RateUnit | None]] = {
+    1: ("PTAX", None),
+    11: ("SELIC", "percent-a-day"),
+    12: ("CDI", "percent-a-day"),
+    432: ("SELIC_TARGET", None),
+    4389: ("CDI", "percent"),
+}
 _UNIT_WORDS = re.compile("(diari[oa]|daily|anual|annual|aoano|aodia|aa|ad)$")
 
 
@@ -86,7 +94,9 @@ def meaning(name: str, mapped: Mapping[str, str]) -> tuple[str, int] | None:
 
 
 def series_named(name: str) -> str | None:
-    """`CDI` for `CDI_Diario` or `Taxa DI (% a.a.)`."""
+    """`CDI` for `CDI_Diario`, `Taxa DI (% a.a.)` or the SGS site's `12 - Taxa de juros - CDI`."""
+    if (code := re.match(r"(\d{1,6}) - Taxa", name)) and int(code[1]) in SGS_SERIES:
+        return SGS_SERIES[int(code[1])][0]
     return _SERIES_NAMED.get(_UNIT_WORDS.sub("", folded(_without_unit(name))))
 
 

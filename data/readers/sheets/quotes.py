@@ -172,7 +172,10 @@ def _rates_to_percent(sheet: Sheet, frame: pd.DataFrame) -> None:
         rows = frame[roots.eq(root).fillna(False).astype(bool)]
         for name in PRICES:
             rates = rows[name][is_rate(roots[rows.index], rows[name]) & rows[name].ne(0)]
-            if rates.empty or rates.abs().max() >= lowest:
+            if rates.empty:
+                continue
+            sheet.reading.notes.append(f"the {root} rates are stored as PUs.")
+            if rates.abs().max() >= lowest:
                 continue
             unit = "decimal" if root == "DI1" else sheet.options.rate_unit
             if unit is None:

@@ -9,18 +9,11 @@ import pyarrow.compute as pc
 
 from pregao.data.errors import InputError
 from pregao.data.readers.batch import RateUnit
-from pregao.data.readers.sheets.columns import series_named
+from pregao.data.readers.sheets.columns import SGS_SERIES, series_named
 from pregao.data.readers.sheets.overnight import OVERNIGHT_RATES, in_percent_a_year
 from pregao.data.readers.sheets.sheet import Column, Sheet
 from pregao.data.text import plain_words
 
-_SGS: dict[int, tuple[str, RateUnit | None]] = {
-    1: ("PTAX", None),
-    11: ("SELIC", "percent-a-day"),
-    12: ("CDI", "percent-a-day"),
-    432: ("SELIC_TARGET", None),
-    4389: ("CDI", "percent"),
-}
 _PRICE_SITE_WORDS = {"historical", "data", "dados", "historicos", "historico", "serie"}
 _DAILY = re.compile(r"\b(diari[oa]|daily|ao dia|a d)\b")
 
@@ -81,7 +74,7 @@ def _name_from_outside(sheet: Sheet) -> tuple[str, RateUnit | None]:
     name: str | None
     unit: RateUnit | None = None
     if code := re.search(r"sgs[._ -](\d{1,6})(?!\d)", file, re.IGNORECASE):
-        name, unit = _SGS.get(int(code[1]), (f"SGS{code[1]}", None))
+        name, unit = SGS_SERIES.get(int(code[1]), (f"SGS{code[1]}", None))
     else:
         words = plain_words(re.sub(r"\.\w+(\.gz)?( \[.*)?$", "", file))
         telling = [word for word in words if word not in _PRICE_SITE_WORDS and not word.isdigit()]
