@@ -1,5 +1,6 @@
 """A YAML file as plain data that remembers its line numbers."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
@@ -70,7 +71,17 @@ def read_document(path: Path) -> Document:
             f"{path}: a YAML file may have {MOST_BYTES // 1024} KB. Is it the right one?"
         )
     note_file(path, content)
-    return parse_document(decode_text(content), str(path), trusted=is_ours(path))
+    return parse_document(
+        _with_plain_spaces(decode_text(content)), str(path), trusted=is_ours(path)
+    )
+
+
+def _with_plain_spaces(text: str) -> str:
+    """YAML refuses what editors and web pages put in: no-break spaces, and tabs for indenting."""
+    text = text.replace("\N{NO-BREAK SPACE}", " ")
+    if re.search(r"^ +[^\s#]", text, re.MULTILINE):  # beside spaces, a tab's width is unknown
+        return text
+    return re.sub(r"^\t+", lambda tabs: "  " * len(tabs[0]), text, flags=re.MULTILINE)
 
 
 def parse_document(text: str, name: str, *, trusted: bool = False) -> Document:
@@ -124,6 +135,11 @@ def _note_lines(
         for index, child in enumerate(node.value):
             lines[*key, index] = child.start_mark.line + 1
             _note_lines(child, (*key, index), lines, name, seen)
+    elif re.fullmatch(r"-?[1-9]\d{0,2}\.000", node.value):
+        raise InputError(
+            f"{name}, line {line + 1}: {node.value} may be thousands or decimals. "
+            f"Write {node.value.replace('.', '')} or {node.value[:-4]}."
+        )
     elif str(node.tag).endswith(":timestamp"):
         try:
             date.fromisoformat(node.value.partition("T")[0].partition(" ")[0])

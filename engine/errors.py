@@ -6,6 +6,8 @@ from pathlib import Path
 from pregao.data.errors import PregaoError
 from pregao.engine.user_files import is_ours
 
+_BUILT_IN = Path(__file__).resolve().parent.with_name("strategies")
+
 
 class UserCodeError(PregaoError):
     """A strategy or model raised. The original exception is the `__cause__`."""
@@ -15,7 +17,8 @@ def users_traceback(error: BaseException) -> str:
     """The traceback without the engine's frames. Empty when the error is wholly ours."""
     summary = traceback.TracebackException.from_exception(error)
     frames = [frame for frame in summary.stack if not _is_ours(frame.filename)]
-    if not frames and isinstance(error, PregaoError):
+    is_built_in = all(_BUILT_IN in Path(frame.filename).resolve().parents for frame in frames)
+    if is_built_in and isinstance(error, PregaoError):
         return ""
     if frames or isinstance(error, SyntaxError):
         summary.stack = traceback.StackSummary.from_list(frames)

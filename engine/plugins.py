@@ -20,7 +20,7 @@ def find_class(reference: str, group: str | None = None) -> type[Any]:
     location, _, name = reference.rpartition(":")
     folder = current_folder()
     if not location:
-        return _registered(reference, group)
+        return _registered(reference.lower(), group)
     if (folder / f"{location}.py").is_file():
         location += ".py"
     module = _run_file(folder / location) if location.endswith(".py") else _import(location, folder)

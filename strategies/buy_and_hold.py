@@ -1,14 +1,18 @@
 """Hold one contract to its expiry, or stay in a root's futures by rolling."""
 
-from pydantic import Field
+from typing import Annotated
+
+from pydantic import Field, StringConstraints
 
 from pregao.engine import Fill, Session, Strategy
 from pregao.strategies import front_future, hold_futures
 
+Name = Annotated[str, StringConstraints(strip_whitespace=True, to_upper=True)]
+
 
 class BuyAndHold(Strategy):
-    ticker: str | None = None
-    root: str | None = None
+    ticker: Name | None = None
+    root: Name | None = None
     quantity: int = 1
     """Negative sells. For DI1 and DDI, a positive quantity receives the fixed rate."""
     roll_days: int = Field(default=5, ge=0)

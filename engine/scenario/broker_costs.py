@@ -31,8 +31,8 @@ def is_file(name: str) -> bool:
 def _name_or_file(names: Sequence[str], otherwise: str = "") -> Any:
     def checked(value: Any) -> str:
         text = str(value).strip() if isinstance(value, str | PurePath) else ""
-        if text in names or is_file(text):
-            return text
+        if text.lower() in names or is_file(text):
+            return text if is_file(text) else text.lower()
         raise ValueError(
             f"{value!r} is not known.{did_you_mean(text, names)} "
             f"Give {', '.join(names)} or a .yaml file{otherwise}."

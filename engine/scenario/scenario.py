@@ -33,7 +33,7 @@ class Scenario:
         named = self.settings.market
         if named is None:
             return str(Path(DEFAULT_MARKET).resolve())
-        return SAMPLE if named == SAMPLE else str(self.path(named))
+        return SAMPLE if named.lower() == SAMPLE else str(self.path(named))
 
     @property
     def declared(self) -> dict[str, Terms]:
@@ -82,20 +82,27 @@ def _validated(document: Document, folder: Path) -> Scenario:
 
 def _with_overrides(document: Document, overrides: Mapping[str, Any]) -> Document:
     data, lines = _without_empty_sections(copy.deepcopy(document.data)), dict(document.lines)
-    if overrides and isinstance(data.get("strategy"), str):
-        data["strategy"] = {"use": data["strategy"]}
     for dotted, value in overrides.items():
         key = tuple(dotted.split("."))
         section = data
         for part in key[:-1]:
-            if not isinstance(section.get(part), dict):
-                section[part] = {}
+            if not isinstance(short := section.get(part), dict):
+                section[part] = _spelt_out(part, short)
             section = section[part]
         section[key[-1]] = copy.deepcopy(value)
         lines = {known: line for known, line in lines.items() if known[: len(key)] != key}
         for length in range(1, len(key) + 1):
             lines.setdefault(key[:length], None)
     return Document(document.name, data, lines)
+
+
+def _spelt_out(key: str, short: Any) -> dict[str, Any]:
+    """The mapping that a name alone stands for, so that a key can be set beside it."""
+    if not isinstance(short, str) or key in ("margin", "params"):
+        return {}
+    if key == "fees":
+        return {} if short in ("exchange", "none") else {"schedule": short}
+    return {"use" if key == "strategy" else "name": short}
 
 
 def _without_empty_sections(data: dict[str, Any]) -> dict[str, Any]:

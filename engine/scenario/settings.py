@@ -1,7 +1,7 @@
 """The keys of a scenario."""
 
 import json
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Annotated, Any, Literal, Self
 
@@ -9,6 +9,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from pydantic.json_schema import GenerateJsonSchema
 
 from pregao.data.contracts.terms import FUTURES, OPTIONS, ExpiryRule, Terms, Underlying, always
+from pregao.data.readers.sheets.dates import order_shown, parse_date, reads_either_way
 from pregao.engine.scenario.base import Plugin, Section
 from pregao.engine.scenario.broker_settings import BrokerSettings
 
@@ -82,6 +83,16 @@ class ScenarioSettings(Section):
     @classmethod
     def _name_alone(cls, value: Any) -> Any:
         return {"use": value} if isinstance(value, str) else value
+
+    @field_validator("start", "end", mode="before")
+    @classmethod
+    def _as_people_write(cls, value: Any) -> Any:
+        if not isinstance(value, str | int):
+            return value.date() if isinstance(value, datetime) else value
+        text = str(value).strip()
+        if reads_either_way(text):
+            raise ValueError(f"{text} may have the day or the month first. Write year-month-day.")
+        return parse_date(text, order_shown(text) or "day-first") or text
 
     @field_validator("end")
     @classmethod

@@ -1,13 +1,20 @@
 import json
+import re
 from decimal import Decimal
 
 import duckdb
+import jsonschema
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
-from pregao.data import InputError
+from pregao.data import InputError, PregaoError
 from pregao.engine import RunFailedError, load_run, run_scenario
+from pregao.engine.document import read_document
 from pregao.engine.results import store
-from support import pregao
+from pregao.engine.scenario.scenario import load_scenario
+from pregao.engine.scenario.settings import json_schema
+from support import PROJECT, pregao
 
 SCENARIO = """\
 market: sample
@@ -63,6 +70,7 @@ def folder(tmp_path):
         ("2016-01-04", "2014-01-06", "line 2: start: the market's quotes run from 2015-01-02"),
         ("2016-01-08", "2019-06-03", "line 3: end: .*leaves out 2019-06-03"),
         ("2016-01-08", "2015-01-08", "line 3: end: .*before the start"),
+        ("end: 2016-01-08", "capital: 500.000", "line 3: 500.000 may be thousands or decimals"),
         ("end:", "start:", "line 3: this is not valid YAML: .*duplicate"),
         ("  fills", "\tfills", "line 5: this is not valid YAML"),
         ("sample", "!!python/object/apply:os.getcwd []", "line 1: this is not valid YAML"),
@@ -88,6 +96,25 @@ def test_aliases_cannot_multiply_without_bound(folder):
 def test_a_scenario_saved_on_windows_reads_the_same(folder, encoding):
     (folder / "carry.yaml").write_text(f"name: pregão\n{SCENARIO}", encoding, newline="\r\n")
     assert run_scenario(folder / "carry.yaml", results=None).name == "pregão"
+
+
+@pytest.mark.parametrize(
+    ("clean", "typed"),
+    [
+        ("  ", "\t"),
+        (": ", ":\N{NO-BREAK SPACE}"),
+        ("next_session", "Next_Session"),
+        ("sample", "SAMPLE"),
+        ("2016-01-04", "04.01.2016"),
+        ("2016-01-04", "2016/01/04"),
+        ("2016-01-04", "4 jan 2016"),
+        ("2016-01-04", "20160104"),
+    ],
+)
+def test_a_scenario_typed_another_way_runs_the_same(folder, clean, typed):
+    (folder / "typed.yaml").write_text(SCENARIO.replace(clean, typed), "utf-8")
+    runs = [run_scenario(folder / name, results=None) for name in ("carry.yaml", "typed.yaml")]
+    assert runs[0].tables["ledger"] == runs[1].tables["ledger"]
 
 
 def test_a_run_is_stored_and_read_back_whole(folder):
@@ -142,3 +169,74 @@ def test_the_command_prints_json_and_the_users_own_traceback(folder):
     assert "failed on 2016-01-07" in done.stderr
     assert 'strategies.py", line 12' in done.stderr
     assert "loop.py" not in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("section", "overrides", "expected"),
+    [
+        ("{fees: chimisso}", {"broker.fees.rebate": 0.5}, "schedule: chimisso"),
+        ("{fees: exchange}", {"broker.fees.per_contract": 2}, "per_contract: 2"),
+    ],
+)
+def test_a_key_set_under_a_name_keeps_the_name(folder, section, overrides, expected):
+    (folder / "short.yaml").write_text(f"strategy: buy_and_hold\nbroker: {section}")
+    assert expected in load_scenario(folder / "short.yaml", overrides).as_yaml()
+
+
+def test_the_json_schema_takes_every_packaged_scenario_and_refuses_a_typo():
+    validator = jsonschema.Draft202012Validator(json.loads(json_schema()))
+    files = sorted((PROJECT / "scenarios").rglob("*.yaml"))
+    assert len(files) > 15
+    for file in files:
+        validator.validate(json.loads(json.dumps(read_document(file).data, default=str)))
+        load_scenario(file)
+    assert not validator.is_valid({"strategy": "buy_and_hold", "broker": {"fee": "none"}})
+
+
+FULL_SCENARIO = b"""\
+name: all keys
+market: sample
+start: 2016-01-04
+end: 2016-01-08
+capital: 1000000.50
+broker:
+  fills: {timing: same_session, price: last, slippage: {ticks: 1}, volume_share: 0.5}
+  fees: {schedule: exchange, rebate: 0.5, brokerage: {DOL: 2}}
+  margin: {rate: 0.1}
+  interest: cdi
+strategy:
+  use: buy_and_hold
+  params: {root: DOL, quantity: &size 5, roll_days: *size}
+"""
+FRAGMENTS = [*b"{ } [ ] : , - ? # & * ! | > ' % ~ . 0 9 e \" \\".split(), b"", b" ", b"\n", b"\t"]
+FRAGMENTS += [
+    b"\x00",
+    b"\xff",
+    b".nan",
+    b"1e999",
+    b"!!binary ",
+    b"!!set ",
+    b"<<: ",
+    b"9" * 30,
+    b"---\n",
+]
+mutations = st.lists(
+    st.tuples(st.integers(0, len(FULL_SCENARIO)), st.integers(0, 8), st.sampled_from(FRAGMENTS)),
+    min_size=1,
+    max_size=3,
+)
+
+
+@settings(max_examples=500)
+@given(mutations)
+def test_a_mutated_scenario_runs_or_gets_our_own_error(tmp_path_factory, edits):
+    text, path = FULL_SCENARIO, tmp_path_factory.getbasetemp() / "mutated.yaml"
+    for place, length, fragment in edits:
+        text = text[:place] + fragment + text[place + length :]
+    path.write_bytes(text)
+    try:
+        outcome = run_scenario(path, {"end": "2016-01-08"}, results=None).status
+    except PregaoError as error:
+        outcome = str(error)
+    assert "Traceback" not in outcome
+    assert re.search(r"^completed|^ruined|mutated\.yaml|market store|failed on 2016", outcome)
