@@ -40,12 +40,14 @@ if TYPE_CHECKING:
     from pregao.engine.running.toy_market import ToyMarket
     from pregao.engine.sample.market import write_sample_market
     from pregao.engine.studies.catalogue import run_study
+    from pregao.engine.studies.model_fit import ModelFit, fit_model
     from pregao.engine.sweeps.sweep import run_sweep
     from pregao.engine.sweeps.walk_forward import run_walk_forward
     from pregao.engine.trust.audit import Audit, audit
     from pregao.engine.trust.rerun import Rerun, rerun
     from pregao.engine.view.chain import Chain
     from pregao.engine.view.market_view import MarketView
+    from pregao.engine.volatility.fitting import VolatilityFit, fit_volatility
     from pregao.engine.volatility.model import (
         Estimate,
         FitError,
@@ -77,6 +79,7 @@ __all__ = [
     "ImpliedVolatilities",
     "MarginModel",
     "MarketView",
+    "ModelFit",
     "NoForecastError",
     "NoImpliedVolatilityError",
     "Observations",
@@ -99,6 +102,7 @@ __all__ = [
     "Surface",
     "ToyMarket",
     "UserCodeError",
+    "VolatilityFit",
     "VolatilityModel",
     "audit",
     "black",
@@ -107,7 +111,9 @@ __all__ = [
     "delete_runs",
     "export_run",
     "fair_curve",
+    "fit_model",
     "fit_rate_model",
+    "fit_volatility",
     "garman_kohlhagen",
     "hilliard_madura_tucker",
     "implied_volatilities",

@@ -70,7 +70,7 @@ class Book:
             lines.room_for(self.count),
             lines.used,
         )
-        ledger.post_carried(cents)
+        ledger.book_written(cents)
         if self._option_keys:
             for instrument in self._flexible:
                 self.mark_flexible(instrument, day)

@@ -56,7 +56,8 @@ class Ledger:
             self.lines.append(Line(self._session, day, instrument, kind, component, cents))
             self._book(cents, day)
 
-    def post_carried(self, cents: int) -> None:
+    def book_written(self, cents: int) -> None:
+        """The sum of lines that were written in bulk, all due in the next session."""
         self._book(cents, self._next_session)
 
     def deposit(self, cents: int) -> None:

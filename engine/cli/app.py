@@ -19,10 +19,10 @@ from pregao.engine.cli import (
     study_command,
     trust_commands,
 )
+from pregao.engine.collector import seldom_collecting
 from pregao.engine.errors import UserCodeError, users_traceback
 
 _INTERRUPTED = 130
-_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -64,10 +64,9 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a Windows pipe cannot encode every name
             stream.reconfigure(errors="replace")
-    # The collector would spend a third of the start-up looking through freshly imported modules.
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
-        app(prog_name="pregao")
+        with seldom_collecting():
+            app(prog_name="pregao")
     except PregaoError as error:
         print(f"Error: {error}", file=sys.stderr)
         if isinstance(error, UserCodeError) and error.__cause__:

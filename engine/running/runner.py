@@ -13,6 +13,7 @@ import pyarrow as pa
 from pregao.data.market.market import Market
 from pregao.engine.broker.broker import Broker
 from pregao.engine.broker.money import to_decimal
+from pregao.engine.collector import seldom_collecting
 from pregao.engine.errors import users_traceback
 from pregao.engine.plugins import source_of
 from pregao.engine.replay.loop import Replay
@@ -38,7 +39,7 @@ def execute(
 ) -> tuple[Run, Exception | None]:
     """The run, and the exception that stopped it, if one did. A bad scenario raises."""
     started, failure = time.perf_counter(), None
-    with reading_from(scenario.folder) as files:
+    with seldom_collecting(), reading_from(scenario.folder) as files:
         replay = prepare(scenario, market, strategy)
         loaded = time.perf_counter()
         try:

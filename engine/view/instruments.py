@@ -31,6 +31,8 @@ class Instrument:
     volatility: float | None = None
     """Of a flexible option. None reads it from the market's `volatilities`."""
     idi_base: int | None = None
+    _quote: Quote | None = None
+    _quoted_in: int = -1
 
     def spot_key(self, market: Market) -> SpotKey:
         contract = self.contract
@@ -46,8 +48,11 @@ class Instrument:
 
     def quote(self, day: Day) -> Quote | None:
         if self.listing != FLEXIBLE:
-            row = day.market.quotes.row(day.index, self.listing)
-            return day.market.quotes.quote(row) if row >= 0 else None
+            if self._quoted_in != day.index:
+                row = day.market.quotes.row(day.index, self.listing)
+                self._quote = day.market.quotes.quote(row) if row >= 0 else None
+                self._quoted_in = day.index
+            return self._quote
         if day.number >= self.expiry_day:
             return None
         price = self.model_value(day)[0]

@@ -59,7 +59,7 @@ class Billing:
             reduced_volume += weight * reduced_contracts
             if instrument.listing == FLEXIBLE:
                 day.caveats.add("estimated_fees", _FLEXIBLE)
-        ledger.post_carried(total)
+        ledger.book_written(total)
         if caveat := self._caveat or (reduced_volume and self._day_trade_caveat):
             day.caveats.add("estimated_fees", caveat, len(turnovers))
         return volume, reduced_volume
