@@ -1,0 +1,36 @@
+"""W1 in backtesting.py."""
+
+import warnings
+
+import pandas as pd
+from backtesting import Backtest, Strategy
+from workloads import CAPITAL, FAST, QUIET_DAYS, SHAPES, SLOW, answer, cpu_seconds, prices
+
+warnings.filterwarnings("ignore", "Some trades remain open")
+
+DAYS = SHAPES["W1"][0]
+
+
+class Crossing(Strategy):
+    def init(self) -> None:
+        closes = pd.Series(self.data.Close)
+        self.gap = self.I(lambda: closes.rolling(FAST).mean() - closes.rolling(SLOW).mean())
+        self.held = self.fills = 0
+
+    def next(self) -> None:
+        above = self.gap[-1] > 0
+        if above != (self.gap[-2] > 0) and len(self.data) <= DAYS - QUIET_DAYS:
+            wanted = 1 if above else -1
+            (self.buy if above else self.sell)(size=abs(wanted - self.held))
+            self.held, self.fills = wanted, self.fills + 1
+
+
+opens, closes = (values[:, 0] for values in prices(DAYS, 1))
+bars = pd.DataFrame({"Open": opens, "Close": closes}, pd.bdate_range("2000-01-03", periods=DAYS))
+bars = bars.assign(High=bars.max(axis="columns"), Low=bars.min(axis="columns"))
+test = Backtest(
+    bars, Crossing, cash=CAPITAL, commission=lambda size, _: abs(size), trade_on_close=True
+)
+results = []
+seconds = cpu_seconds(lambda: results.append(test.run()))
+answer(results[0]["Equity Final [$]"] - CAPITAL, results[0]["_strategy"].fills, seconds)
