@@ -1,6 +1,8 @@
 """Hedging an account's delta in futures, and its rate risk in DI1."""
 
+from bisect import bisect_right
 from collections import Counter
+from collections.abc import Sequence
 
 from pregao.engine import Session
 from pregao.strategies.choosing import front_future, hold_futures
@@ -44,6 +46,9 @@ def hedge_rates(session: Session, *, band: float = 0) -> None:
         return
     book = _about_to_fill(session)
     book.update(session.positions)
+    for order in session.open_orders:  # a delta hedge that was just ordered has rate risk too
+        if not session.contract(order.ticker).is_option and session.can_trade(order.ticker):
+            book[order.ticker] += order.quantity
     by_days: dict[int, dict[str, int]] = {}
     for ticker, quantity in book.items():
         if not _is_future(session, ticker, "DI1"):
@@ -64,14 +69,29 @@ def hedge_rates(session: Session, *, band: float = 0) -> None:
 
 def di1_shares(session: Session, days: int) -> dict[str, float]:
     """How a DV01 at `days` falls on the DI1 maturities around it, under flat forward rates."""
-    maturities = [(session.days_to_expiry(ticker), ticker) for ticker in session.futures("DI1")]
-    earlier = [each for each in maturities if each[0] <= days]
-    later = [each for each in maturities if each[0] > days]
-    if not earlier or not later or earlier[-1][0] == days:
-        return {ticker: 1.0 for _, ticker in earlier[-1:] or later[:1]}
-    (short_days, short), (long_days, long) = earlier[-1], later[0]
-    weight = (days - short_days) / (long_days - short_days)
-    return {short: (1 - weight) * short_days / days, long: weight * long_days / days}
+    futures = session.futures("DI1")
+    shares = _shares([session.days_to_expiry(ticker) for ticker in futures], days)
+    return {futures[place]: share for place, share in shares}
+
+
+def di1_equivalents(session: Session, terms: Sequence[int]) -> list[dict[str, float]]:
+    """For each term in business days, the DI1 contracts that move as one of that term would."""
+    futures = session.futures("DI1")
+    maturities = [session.days_to_expiry(ticker) for ticker in futures]
+    risks = (session.curve.discount(maturities) * maturities).tolist()
+    return [
+        {futures[place]: share * risk / risks[place] for place, share in _shares(maturities, days)}
+        for days, risk in zip(terms, (session.curve.discount(terms) * terms).tolist(), strict=True)
+    ]
+
+
+def _shares(maturities: list[int], days: int) -> list[tuple[int, float]]:
+    later = bisect_right(maturities, days)
+    if later in (0, len(maturities)) or maturities[later - 1] == days:
+        return [(max(later - 1, 0), 1.0)] if maturities else []
+    short, long = maturities[later - 1 : later + 1]
+    weight = (days - short) / (long - short)
+    return [(later - 1, (1 - weight) * short / days), (later, weight * long / days)]
 
 
 def _about_to_fill(session: Session) -> Counter[str]:

@@ -11,6 +11,7 @@ from pregao.strategies import (
     nearest_expiry,
     traded,
 )
+from pregao.strategies.hedging import di1_equivalents
 from support import SAME_SESSION, Script, rows
 
 JANUARY = date(2015, 1, 5)
@@ -87,3 +88,13 @@ def test_an_idi_call_between_two_maturities_is_hedged_in_both():
         ("DI1J15", round(10 / 22 * borrowed / (1e5 * discount(60)))),
     ]
     assert sum(script.seen[0].values()) == pytest.approx(1)
+
+
+def test_di1_equivalents_have_the_value_and_the_duration_of_the_term():
+    short, long = sorted(DAYS.values())[:2]
+    term = (short + long) // 2
+    on_a_maturity, between = seen(lambda session: di1_equivalents(session, [short, term]))
+    assert list(on_a_maturity.values()) == pytest.approx([1])
+    values = {DAYS[t[3:]]: contracts * discount(DAYS[t[3:]]) for t, contracts in between.items()}
+    assert sum(values.values()) == pytest.approx(discount(term))
+    assert sum(d * value for d, value in values.items()) == pytest.approx(term * discount(term))

@@ -1,0 +1,8 @@
+# Six-month against two-month Ibovespa volatility, at the prices of the options' last trades.
+# Needs Ibovespa options, IND and DI1 settlements, the CDI and the index.
+name: calendar-trade-ibovespa
+start: 2010-01-04
+end: 2022-12-29
+strategy:
+  use: calendar_trade
+  params: {root: IBOV, short_days: 42, long_days: 126, vega: 10000}

@@ -1,0 +1,133 @@
+"""A book of options from a CSV file, however a spreadsheet saved it."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Callable
+from datetime import date
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from pregao.data import InputError
+from pregao.data.text import decode_text
+from pregao.strategies.vega_book import Position
+
+_COLUMNS = {
+    "ticker": ("codigo", "serie"),
+    "kind": ("tipo",),
+    "strike": ("exercicio", "precodeexercicio", "precoexercicio"),
+    "expiry": ("vencimento",),
+    "days": ("dias", "diasuteis"),
+    "roll_days": ("rolldays",),
+    "quantity": ("quantidade", "qtd", "qtde"),
+}
+_NAMES = {word: name for name, words in _COLUMNS.items() for word in (name, *words)}
+_WRITTEN = {
+    ".": r"[-+]?(\d+|[1-9]\d{0,2}(,\d{3})+)(\.\d+)?",
+    ",": r"[-+]?(\d+|[1-9]\d{0,2}(\.\d{3})+)(,\d+)?",
+}
+_BLANK = " \t\xa0\x1a"
+_NUMBERS = ("strike", "days", "roll_days", "quantity")
+
+
+def read_positions(path: Path, note: Callable[[str], None]) -> list[Position]:
+    """A CSV file with the fields of `Position` for columns. `note` hears of what was assumed."""
+    rows = _rows(path)
+    numbers = [row[name] for row in rows.values() for name in _NUMBERS if name in row]
+    shown = {marks[0] for text in numbers if len(marks := _marks_of(text)) == 1}
+    positions = []
+    for line, row in rows.items():
+        try:
+            read: dict[str, object] = {k: _number(row[k], shown) for k in _NUMBERS if k in row}
+            if "expiry" in row:
+                read["expiry"] = _date(row["expiry"], note)
+            cased = {"kind": str.lower, "ticker": str.upper}
+            read |= {name: case(row[name]) for name, case in cased.items() if name in row}
+            positions.append(Position.model_validate(read))
+        except ValidationError as error:
+            problem = error.errors()[0]
+            column = "".join(f", column `{name}`" for name in problem["loc"])
+            reason = problem["msg"].removeprefix("Value error, ")
+            raise InputError(f"{path}, line {line}{column}: {reason}") from None
+        except ValueError as error:
+            raise InputError(f"{path}, line {line}: {error}") from None
+    if not positions:
+        raise InputError(f"{path} has no position. Add one a line, under the header.")
+    return positions
+
+
+def _rows(path: Path) -> dict[int, dict[str, str]]:
+    """The cells that are not empty, by line and column. Lines above the header are a title."""
+    try:
+        text = decode_text(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check `positions_file`.") from None
+    for delimiter in ";\t,|":
+        reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter)
+        try:
+            lines = [(reader.line_num, [cell.strip(_BLANK) for cell in row]) for row in reader]
+        except csv.Error:
+            break
+        for first, cells in lines:
+            header = [_NAMES.get(_folded(cell), cell) for cell in cells]
+            if "quantity" in header and len(header) > 1:
+                below = {n: cells for n, cells in lines if n > first and any(cells)}
+                return {n: _row(f"{path}, line {n}", header, cells) for n, cells in below.items()}
+    raise InputError(
+        f"{path} has no header such as `ticker,quantity` or `kind,strike,expiry,quantity`. "
+        "Add one, and save the file as CSV."
+    )
+
+
+def _row(place: str, header: list[str], cells: list[str]) -> dict[str, str]:
+    if any(cells[len(header) :]):
+        raise InputError(f"{place} has more cells than the header. Quote numbers with commas.")
+    row: dict[str, str] = {}
+    for name, cell in zip(header, cells, strict=False):
+        if cell and (name not in _COLUMNS or name in row):
+            raise InputError(
+                f"{place}: '{cell}' is in a column, '{name}', that is unknown or repeated. "
+                f"The columns are: {', '.join(_COLUMNS)}."
+            )
+        if cell:
+            row[name] = cell.replace("\N{MINUS SIGN}", "-")
+    return row
+
+
+def _folded(name: str) -> str:
+    return re.sub("[^a-z]", "", unicodedata.normalize("NFKD", name).lower())
+
+
+def _marks_of(text: str) -> list[str]:
+    """The decimal marks with which a number can be read."""
+    return [mark for mark, form in _WRITTEN.items() if re.fullmatch(form, text)]
+
+
+def _number(text: str, shown: set[str]) -> float:
+    values = {
+        mark: float(re.sub(rf"[^-\d{mark}]", "", text).replace(",", "."))
+        for mark in _marks_of(text)
+    }
+    if not values:
+        raise ValueError(f"'{text}' is not a number. Write it as in -40 or 2750.5.")
+    if len(set(values.values())) == 1:
+        return next(iter(values.values()))
+    if len(shown) != 1:
+        small, large = sorted(values.values(), key=abs)
+        raise ValueError(f"'{text}' may be {small:g} or {large:g}. Leave out the thousands mark.")
+    return values[next(iter(shown))]
+
+
+def _date(text: str, note: Callable[[str], None]) -> date:
+    match = re.fullmatch(r"(\d+)[-/.](\d\d?)[-/.](\d+)(?:[ T]00:00(?::00)?)?", text)
+    try:
+        if match and len(match[1]) == 4:
+            return date(*map(int, match.groups()))
+        if match and len(match[3]) == 4:
+            note("The expiries of the positions file were read as day/month/year.")
+            return date(*map(int, reversed(match.groups())))
+    except ValueError:
+        pass
+    raise ValueError(f"'{text}' is not a date. Write it as in 2016-10-03 or 03/10/2016.")
