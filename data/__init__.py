@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from pregao.data.market.quotes import Quote
     from pregao.data.store.frames import read_chain, read_curve, read_quotes, read_series
     from pregao.data.store.importer import ImportReport, import_files
+    from pregao.data.text import decode_text
 else:
     __getattr__ = lazy_names(__name__)
 
@@ -37,6 +38,7 @@ __all__ = [
     "check_market",
     "ddi_pu",
     "ddi_rate",
+    "decode_text",
     "di1_pu",
     "di1_rate",
     "fetch_market",

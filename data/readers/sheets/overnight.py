@@ -72,9 +72,7 @@ def _unit_shown(values: Floats, is_old: Bools, says_daily: bool) -> RateUnit | N
 def _annual(daily: Floats, is_old: Bools) -> Floats:
     """The published rate of two decimals, where a day's rate is that one rounded to six."""
     is_recovered = _comes_from_two_decimals(daily) & ~is_old
-    annual = _compounded(daily)
-    recovered: Floats = np.where(is_recovered, annual.round(2), annual.round(6))
-    return recovered
+    return np.where(is_recovered, _compounded(daily).round(2), _compounded(daily).round(6))
 
 
 def _comes_from_two_decimals(daily: Floats) -> Bools:
@@ -84,4 +82,5 @@ def _comes_from_two_decimals(daily: Floats) -> Bools:
 
 
 def _compounded(daily: Floats) -> Floats:
-    return ((1 + daily.clip(-5, 20) / 100) ** BUSINESS_DAYS_A_YEAR - 1) * 100
+    annual: Floats = ((1 + daily.clip(-5, 20) / 100) ** BUSINESS_DAYS_A_YEAR - 1) * 100
+    return annual

@@ -17,7 +17,7 @@ from pregao.data.text import folded
 Column = str | int
 """A column's meaning, or its position."""
 
-_NAME = r"^[A-Z0-9ÁÀÂÃÇÉÊÍÓÔÕÚÜ_ .,/:=&$%^()+-]*$"
+_NAME = r"^[A-Z0-9ÁÀÂÃÄÇÉÈÊËÍÎÏÑÓÔÕÖÚÛÜ_ .,/:=&$%^()+-]*$"
 _NUMERIC = {*PRICES, *COUNTS, "strike", "rate", "value", "volatility", "published_adjustment"}
 
 
