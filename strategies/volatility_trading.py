@@ -26,6 +26,8 @@ class _VolatilityTrading(Strategy):
     quantity: int = Field(default=1, ge=1)
     max_position: int | None = Field(default=None, ge=1)
     """The most contracts, bought or sold, in one series."""
+    capital_share: float | None = Field(default=0.5, gt=0)
+    """While margin and premiums tie up more than this share of the equity, nothing is added."""
     kind: Literal["call", "put", "both"] = "call"
     max_days: int | None = Field(default=None, ge=1)
     """Leave out the series with more business days to run."""
@@ -112,6 +114,8 @@ class _VolatilityTrading(Strategy):
 
     def follow(self, session: Session, chain: Chain, signals: NDArray[np.int64]) -> None:
         today, most = session.date, self.max_position
+        if is_full := self.is_full(session):
+            session.note("In some sessions nothing was added, as `capital_share` was used up.")
         rows = zip(chain.tickers, chain.expiry.tolist(), signals.tolist(), strict=True)
         for ticker, expiry, signal in rows:
             if not signal or (_is_near(expiry, today) and chances_to_trade(session, ticker) <= 1):
@@ -121,9 +125,15 @@ class _VolatilityTrading(Strategy):
             contracts = self.trade(held, signal * self.quantity)
             if most:
                 contracts = min(max(held + contracts, -most), most) - held
-            if contracts:
+            if contracts and not (is_full and abs(held + contracts) > abs(held)):
                 session.order(ticker, contracts, tag="signal")
                 self.ordered.setdefault(expiry, {})[ticker] = None
+
+    def is_full(self, session: Session) -> bool:
+        if self.capital_share is None:
+            return False
+        equity, free = session.equity, session.cash - session.margin
+        return equity - free > self.capital_share * equity
 
     def close_expiring(self, session: Session) -> None:
         """On the last chance. What finds no trade then is left to exercise."""

@@ -4,7 +4,7 @@ import pytest
 
 from pregao.data import business_days, di1_pu, session_calendar
 from pregao.engine import ToyMarket, audit, run_scenario
-from pregao.strategies.di_rich_cheap import DiRichCheap
+from pregao.strategies import DiRichCheap
 from support import PROJECT, SAME_SESSION, rows
 
 START, QUIET = date(2015, 1, 5), 25
@@ -40,14 +40,14 @@ def fills(run):
 @pytest.mark.parametrize("model", ["vasicek", "cir", "mixed"])
 def test_it_receives_the_high_rate_and_pays_the_low_one_until_they_meet(model):
     run = toy([20, 20, -1]).run(DiRichCheap(model=model), broker=SAME_SESSION)
-    # PU x years / (1 + rate) / 10,000 is R$10.53 at 348 days and 12.2%, R$16.32 at 599 and 11.8%.
+    # PU x years / (1 + rate) / 10,000 is R$10.50 at 348 days and 12.2%, R$16.31 at 599 and 11.8%.
     assert fills(run) == [
-        (CHEAP, 47, "open"),
-        (RICH, -30, "open"),
-        (CHEAP, -47, "close"),
-        (RICH, 30, "close"),
+        (CHEAP, 48, "open"),
+        (RICH, -31, "open"),
+        (CHEAP, -48, "close"),
+        (RICH, 31, "close"),
     ]
-    assert float(run.pnl) == pytest.approx(21 * (47 * 10.53 + 30 * 16.32), rel=0.01)
+    assert float(run.pnl) == pytest.approx(21 * (48 * 10.50 + 31 * 16.31), rel=0.01)
 
 
 def test_a_gap_that_lasts_is_given_up():

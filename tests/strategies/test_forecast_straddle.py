@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 
 from pregao.engine import ToyMarket, audit, run_scenario, run_sweep
-from pregao.strategies.forecast_straddle import ForecastStraddle
+from pregao.strategies import ForecastStraddle
 from support import PROJECT, SAME_SESSION, rows
 
 CALL, PUT = "DOLH15C002600", "DOLH15P002600"

@@ -127,6 +127,17 @@ def test_filters_and_sizes(params, expected):
     assert ("Nothing was ordered" in notes(run)) == (not expected)
 
 
+def test_over_its_share_of_capital_it_only_reduces():
+    broker = SAME_SESSION | {"margin": {"per_contract": 300_000}}
+    limited, free = (
+        toy().run(VolatilityRoundTrip(root="DOL", **params), broker=broker)
+        for params in ({}, {"capital_share": None})
+    )
+    assert trades(limited, A)[:3] == [(0, -1), (1, -1), (3, 2)]
+    assert trades(free, A)[:4] == [(0, -1), (1, -1), (2, -1), (3, 3)]
+    assert "capital_share" in notes(limited)
+
+
 @pytest.mark.parametrize(
     ("params", "why"),
     [({"price": "average"}, "`average`"), ({"threshold": 5}, "further than the threshold")],

@@ -1,0 +1,68 @@
+"""The study's runs: ordinary scenarios, as published and as tradable."""
+
+from dataclasses import replace
+from itertools import product
+from typing import Any, NamedTuple
+
+import pyarrow as pa
+
+from pregao.engine.results.run import Run
+from pregao.engine.running.api import RunFailedError
+from pregao.engine.running.runner import execute
+from pregao.engine.scenario.scenario import load_scenario
+from pregao.engine.studies.request import StudyRequest
+from pregao.engine.studies.volatility_trading import paper
+from pregao.engine.studies.volatility_trading.sample import Sample
+
+MODES = ("published", "tradable")
+_CAPITAL = 10**10  # the paper has no account, so funds must never bind
+_CHOSEN_WITH_HINDSIGHT = "The series were chosen on their whole lives."
+
+
+class Case(NamedTuple):
+    mode: str
+    reference: str
+    price: str
+    strategy: str
+
+
+def cases(sample: Sample) -> list[Case]:
+    return [Case(*c) for c in product(MODES, paper.REFERENCES, sample.prices, paper.STRATEGIES)]
+
+
+def run_case(case: Case, sample: Sample, request: StudyRequest) -> Run:
+    is_published = case.mode == "published"
+    scenario = load_scenario(scenario_of(case, sample, request.market_name))
+    run, failure = execute(scenario, sample.chosen_market if is_published else request.market)
+    if failure:
+        raise RunFailedError(run) from failure
+    return _with_foresight(run) if is_published else run
+
+
+def scenario_of(case: Case, sample: Sample, market_name: str) -> dict[str, Any]:
+    is_published = case.mode == "published"
+    params: dict[str, Any] = {"root": sample.root, "price": case.price, "capital_share": None}
+    if case.reference == "garch":
+        fit = {"whole_sample": True, "until": sample.end} if is_published else {}
+        params["reference"] = {"name": "garch", "mean": "ar", **fit}
+        params["horizon"] = None if sample.root == "IDI" else 1
+    if not is_published:
+        params["min_traded_days"], params["max_gap"] = paper.LEAST_TRADED_DAYS, paper.LONGEST_GAP
+        params["min_series"] = paper.LEAST_SERIES
+    fills = {"timing": "same_session" if is_published else "next_session", "price": case.price}
+    return {
+        "name": "-".join(case),
+        "market": market_name,
+        "start": sample.start,
+        "end": sample.end,
+        "capital": _CAPITAL,
+        "broker": {"fills": fills, "fees": "chimisso", "margin": "none", "interest": "none"},
+        "strategy": {"use": f"volatility_{case.strategy}", "params": params},
+    }
+
+
+def _with_foresight(run: Run) -> Run:
+    caveats = run.tables["caveats"]
+    row = {"code": "foresight", "detail": _CHOSEN_WITH_HINDSIGHT, "count": 1}
+    marked = pa.concat_tables([pa.Table.from_pylist([row], caveats.schema), caveats])
+    return replace(run, tables={**run.tables, "caveats": marked})
