@@ -1,23 +1,60 @@
 """The built-in strategies, and the parts that they share. They use only the public API."""
 
-from pregao.strategies.choosing import (
-    by_delta,
-    chances_to_trade,
-    front_future,
-    hold_futures,
-    nearest_expiry,
-    traded,
-)
-from pregao.strategies.hedging import di1_shares, hedge_delta, hedge_rates
+from typing import TYPE_CHECKING
+
+from pregao.data.lazy import lazy_names
+
+if TYPE_CHECKING:
+    from pregao.strategies.buy_and_hold import BuyAndHold
+    from pregao.strategies.calendar_trade import CalendarTrade
+    from pregao.strategies.choosing import (
+        by_delta,
+        chances_to_trade,
+        front_future,
+        hold_futures,
+        nearest_expiry,
+        traded,
+    )
+    from pregao.strategies.di_rich_cheap import DiRichCheap
+    from pregao.strategies.forecast_straddle import ForecastStraddle
+    from pregao.strategies.hedging import di1_equivalents, di1_shares, hedge_delta, hedge_rates
+    from pregao.strategies.idi_hedge import IdiHedge
+    from pregao.strategies.option_book import BookLine, OptionBook
+    from pregao.strategies.positions_file import read_positions
+    from pregao.strategies.term_structure import TermHistory, expiry_in, liquid_option
+    from pregao.strategies.vega_neutral import VegaNeutral
+    from pregao.strategies.volatility_trading import (
+        VolatilityFullPeriod,
+        VolatilityHold,
+        VolatilityRoundTrip,
+    )
+else:
+    __getattr__ = lazy_names(__name__)
 
 __all__ = [
+    "BookLine",
+    "BuyAndHold",
+    "CalendarTrade",
+    "DiRichCheap",
+    "ForecastStraddle",
+    "IdiHedge",
+    "OptionBook",
+    "TermHistory",
+    "VegaNeutral",
+    "VolatilityFullPeriod",
+    "VolatilityHold",
+    "VolatilityRoundTrip",
     "by_delta",
     "chances_to_trade",
+    "di1_equivalents",
     "di1_shares",
+    "expiry_in",
     "front_future",
     "hedge_delta",
     "hedge_rates",
     "hold_futures",
+    "liquid_option",
     "nearest_expiry",
+    "read_positions",
     "traded",
 ]

@@ -1,13 +1,13 @@
 """Rosalino's (2005) next step: trade long volatility when it departs from sqrt(t / T)."""
 
 import math
+from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
 from pregao.engine import Fill, Session, Strategy
-from pregao.strategies import chances_to_trade, hedge_delta
-from pregao.strategies.vega_parts import Options, TermHistory, VolatilityRoot, liquid_option
+from pregao.strategies import TermHistory, chances_to_trade, hedge_delta, liquid_option
 
 
 class CalendarTrade(Strategy):
@@ -16,8 +16,8 @@ class CalendarTrade(Strategy):
     Sell the long maturity when that spread is high, and buy it when low, against the short.
     """
 
-    root: VolatilityRoot = "DOL"
-    options: Options = "listed"
+    root: Literal["DOL", "WDO", "IBOV"] = "DOL"
+    options: Literal["listed", "flexible"] = "listed"
     short_days: int = Field(default=42, ge=5)
     long_days: int = 126
     window: int = Field(default=21, ge=5)

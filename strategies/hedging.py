@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from pregao.engine import Session
-from pregao.strategies.choosing import front_future, hold_futures
+from pregao.strategies import front_future, hold_futures
 
 HEDGE_FUTURES = {"DOL": "DOL", "WDO": "WDO", "IBOV": "IND", "IDI": "DI1"}
 _ROLL_DAYS = 3

@@ -11,8 +11,7 @@ from pydantic import Field
 
 from pregao.data import reserve_calendar
 from pregao.engine import Expiry, Fill, Forecast, NoForecastError, Session, Strategy
-from pregao.strategies import chances_to_trade, nearest_expiry, traded
-from pregao.strategies.hedging import di1_equivalents
+from pregao.strategies import chances_to_trade, di1_equivalents, nearest_expiry, traded
 
 _FACE_VALUE = 100_000
 _normal_cdf = NormalDist().cdf

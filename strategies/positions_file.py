@@ -10,9 +10,8 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from pregao.data import InputError
-from pregao.data.text import decode_text
-from pregao.strategies.vega_book import Position
+from pregao.data import InputError, decode_text
+from pregao.strategies import BookLine
 
 _COLUMNS = {
     "ticker": ("codigo", "serie"),
@@ -32,8 +31,8 @@ _BLANK = " \t\xa0\x1a"
 _NUMBERS = ("strike", "days", "roll_days", "quantity")
 
 
-def read_positions(path: Path, note: Callable[[str], None]) -> list[Position]:
-    """A CSV file with the fields of `Position` for columns. `note` hears of what was assumed."""
+def read_positions(path: Path, note: Callable[[str], None]) -> list[BookLine]:
+    """A CSV file with the fields of `BookLine` for columns. `note` hears of what was assumed."""
     rows = _rows(path)
     numbers = [row[name] for row in rows.values() for name in _NUMBERS if name in row]
     shown = {marks[0] for text in numbers if len(marks := _marks_of(text)) == 1}
@@ -45,7 +44,7 @@ def read_positions(path: Path, note: Callable[[str], None]) -> list[Position]:
                 read["expiry"] = _date(row["expiry"], note)
             cased = {"kind": str.lower, "ticker": str.upper}
             read |= {name: case(row[name]) for name, case in cased.items() if name in row}
-            positions.append(Position.model_validate(read))
+            positions.append(BookLine.model_validate(read))
         except ValidationError as error:
             problem = error.errors()[0]
             column = "".join(f", column `{name}`" for name in problem["loc"])

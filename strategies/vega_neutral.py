@@ -10,21 +10,27 @@ import numpy as np
 from pydantic import Field
 
 from pregao.engine import Expiry, Fill, Session, Strategy
-from pregao.strategies import chances_to_trade, hedge_delta, hedge_rates
-from pregao.strategies.positions_file import read_positions
-from pregao.strategies.vega_book import Book, Position
-from pregao.strategies.vega_parts import Options, TermHistory, VolatilityRoot, liquid_option
+from pregao.strategies import (
+    BookLine,
+    OptionBook,
+    TermHistory,
+    chances_to_trade,
+    hedge_delta,
+    hedge_rates,
+    liquid_option,
+    read_positions,
+)
 
-_DEFAULT_BOOK = [Position(kind="call", days=189, roll_days=105, quantity=20)]
+_DEFAULT_BOOK = [BookLine(kind="call", days=189, roll_days=105, quantity=20)]
 _BUCKETS = {"1m": 21, "2m": 42, "3m": 63, "6m": 126, "9m": 189, "12m+": 252}
 _FEWEST_CHANGES = 15
 _GAMMA_ROLL_DAYS = 3
 
 
 class VegaNeutral(Strategy):
-    root: VolatilityRoot = "DOL"
-    options: Options = "listed"
-    book: list[Position] | None = Field(default=None, min_length=1)
+    root: Literal["DOL", "WDO", "IBOV"] = "DOL"
+    options: Literal["listed", "flexible"] = "listed"
+    book: list[BookLine] | None = Field(default=None, min_length=1)
     positions_file: Path | None = None
     rule: Literal["none", "raw", "modified", "regression"] = "modified"
     changes: Literal["absolute", "relative"] = "absolute"
@@ -55,7 +61,7 @@ class VegaNeutral(Strategy):
     def on_start(self, session: Session) -> None:
         file = self.positions_file
         lines = read_positions(file, session.note) if file else self.book or _DEFAULT_BOOK
-        self.lines = Book(self.root, self.options, lines)
+        self.lines = OptionBook(self.root, self.options, lines)
         self.held = {"book": Counter[str](), "vega": Counter[str]()}
         self.hedges: dict[date | None, str] = {}
         """The option that hedges each expiry of the book; under None, the one for gamma."""

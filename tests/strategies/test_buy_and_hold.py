@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 
 from pregao.engine import ToyMarket
-from pregao.strategies.buy_and_hold import BuyAndHold
+from pregao.strategies import BuyAndHold
 from support import rows
 
 

@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 
 from pregao.engine import ToyMarket, audit, run_scenario
-from pregao.strategies.calendar_trade import CalendarTrade
+from pregao.strategies import CalendarTrade
 from support import PROJECT, SAME_SESSION
 
 CALM = [15, 15.1, 15, 14.9, 15, 15.1]

@@ -4,7 +4,7 @@ import pytest
 from scipy.stats import norm
 
 from pregao.engine import ToyMarket, audit, black, run_scenario
-from pregao.strategies.idi_hedge import IdiHedge
+from pregao.strategies import IdiHedge
 from support import FREE, PROJECT, SAME_SESSION, caveats, rows
 
 SCENARIO = PROJECT / "scenarios" / "idi-hedge.yaml"

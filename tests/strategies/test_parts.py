@@ -6,12 +6,12 @@ from pregao.engine import ToyMarket, black
 from pregao.strategies import (
     by_delta,
     chances_to_trade,
+    di1_equivalents,
     di1_shares,
     hedge_delta,
     nearest_expiry,
     traded,
 )
-from pregao.strategies.hedging import di1_equivalents
 from support import SAME_SESSION, Script, rows
 
 JANUARY = date(2015, 1, 5)

@@ -7,9 +7,7 @@ from hypothesis import strategies as st
 
 from pregao.data import InputError
 from pregao.engine import ToyMarket, audit, run_scenario
-from pregao.strategies.positions_file import read_positions
-from pregao.strategies.vega_book import Position
-from pregao.strategies.vega_neutral import VegaNeutral
+from pregao.strategies import BookLine, VegaNeutral, read_positions
 from support import FREE, PROJECT, SAME_SESSION, caveats
 
 SCENARIO = PROJECT / "scenarios" / "vega-neutral.yaml"
@@ -119,7 +117,7 @@ def test_a_brazilian_spreadsheet_is_read(file, encoding, delimiter, newline, qua
     file.write_bytes(text.replace(";", delimiter).replace("\n", newline).encode(encoding))
     notes = []
     assert read_positions(file, notes.append) == [
-        Position(kind="put", strike=2750.5, expiry=date(2016, 10, 3), quantity=quantity)
+        BookLine(kind="put", strike=2750.5, expiry=date(2016, 10, 3), quantity=quantity)
     ]
     assert "day/month/year" in notes[0]
 

@@ -10,10 +10,7 @@ from numpy.typing import NDArray
 
 from pregao.data import reserve_calendar, session_calendar
 from pregao.engine import NoForecastError, Session
-from pregao.strategies.choosing import nearest_expiry, traded
-
-Options = Literal["listed", "flexible"]
-VolatilityRoot = Literal["DOL", "WDO", "IBOV"]
+from pregao.strategies import nearest_expiry, traded
 
 _TERMS = np.arange(1, 5 * 252 + 1)
 
@@ -24,7 +21,11 @@ def expiry_in(session: Session, days: int) -> date:
 
 
 def liquid_option(
-    session: Session, root: str, options: Options, days: int, least_days: int = 0
+    session: Session,
+    root: str,
+    options: Literal["listed", "flexible"],
+    days: int,
+    least_days: int = 0,
 ) -> str | None:
     """An option near the money, with about `days` to run and more than `least_days`.
 

@@ -10,11 +10,10 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from pregao.data import InputError
 from pregao.engine import Session
-from pregao.strategies.choosing import nearest_expiry, traded
-from pregao.strategies.vega_parts import Options, expiry_in
+from pregao.strategies import expiry_in, nearest_expiry, traded
 
 
-class Position(BaseModel):
+class BookLine(BaseModel):
     """A listed option's `ticker`, or terms: `kind`, `strike`, and `expiry` or `days`."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
@@ -42,10 +41,12 @@ class Position(BaseModel):
         return self
 
 
-class Book:
-    def __init__(self, root: str, options: Options, lines: Sequence[Position]) -> None:
+class OptionBook:
+    def __init__(
+        self, root: str, options: Literal["listed", "flexible"], lines: Sequence[BookLine]
+    ) -> None:
         self._root, self._options = root, options
-        self._lines: list[tuple[Position, str | None]] = [(line, None) for line in lines]
+        self._lines: list[tuple[BookLine, str | None]] = [(line, None) for line in lines]
 
     def wanted(self, session: Session, held: Counter[str]) -> Counter[str]:
         """Today's quantities by ticker. Call it once a session."""
@@ -62,7 +63,7 @@ class Book:
         self._lines = lines
         return wanted
 
-    def _open(self, session: Session, line: Position) -> str | None:
+    def _open(self, session: Session, line: BookLine) -> str | None:
         if line.ticker:
             ticker = self._named(session, line.ticker)
         elif self._options == "flexible":
@@ -88,7 +89,7 @@ class Book:
             raise InputError(f"{ticker} is not a {self._root} option. Take it out of the book.")
         return ticker
 
-    def _listed(self, session: Session, line: Position) -> str | None:
+    def _listed(self, session: Session, line: BookLine) -> str | None:
         chain = traded(session.chain(self._root))
         chain = chain.where((chain.kind == line.kind) & (chain.days > (line.roll_days or 1)))
         if line.strike:
