@@ -118,6 +118,7 @@ class Database:
         try:
             with self._connect_when_free(engine) as connection:
                 is_new = False
+                bulk(connection).execute("SET enable_progress_bar = false")  # it prints to stdout
                 yield connection
         except (duckdb.Error, sa.exc.DBAPIError) as error:
             if is_new and not _is_lock(error) and self.path.is_file():
@@ -169,6 +170,8 @@ def bulk(connection: sa.Connection) -> duckdb.DuckDBPyConnection:
 
 
 def insert_arrow(connection: sa.Connection, table: str, rows: pa.Table) -> None:
+    if not rows.num_rows:  # in DuckDB 1.5, an empty insert hides a later large one
+        return
     bulk(connection).register("incoming", rows)
     connection.exec_driver_sql(f"INSERT INTO {table} BY NAME SELECT * FROM incoming")
     bulk(connection).unregister("incoming")

@@ -64,9 +64,6 @@ def import_files(
     try:
         with Database(market, schema.MARKET_FORMAT).writing() as connection:
             connection.exec_driver_sql(f"SET memory_limit = '{_MEMORY_LIMIT}'")
-            connection.exec_driver_sql("SET enable_progress_bar = false")  # it prints to stdout
-            for table in (schema.curves, schema.unpriced):
-                connection.execute(sa.schema.CreateTable(table, if_not_exists=True))
             staging = Staging(connection)
             intake = Intake(staging, options)
             for source in walk_sources(paths):

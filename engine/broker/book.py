@@ -102,7 +102,7 @@ class Book:
             math.nan if terms.margin_amount is None else terms.margin_amount,
             0,
             size * day.market.series.ptax_before(day.number) if in_dollars else size,
-            day.rank.item(instrument.expiry_day) - day.rank.item(day.number),
+            day.days_until(instrument.expiry_day),
             mark,
             0,
             math.nan,
@@ -140,9 +140,8 @@ class Book:
 
     def mark_flexible(self, instrument: Instrument, day: Day) -> None:
         if instrument in self.slots and day.number < instrument.expiry_day:
-            row = self.rows[self.slots[instrument]]
-            row["mark"], row["volatility"] = instrument.model_value(day)
-            row["stale"] = 0
+            slot = self.slots[instrument]
+            self.marks[slot], self._volatilities[slot] = instrument.model_value(day)
 
     def value_new_options(self, day: Day) -> None:
         """Give a forward and a volatility to the options that have none yet today."""
@@ -193,5 +192,5 @@ class Book:
             rows[: self.count] = self.open_rows
         self.rows: Records = rows
         self.quantities, self.marks = rows["quantity"], rows["mark"]
-        self.point_values = rows["point_value"]
+        self.point_values, self._volatilities = rows["point_value"], rows["volatility"]
         self._raw = rows.view(np.uint8).reshape(capacity, -1)

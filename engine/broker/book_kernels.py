@@ -88,6 +88,8 @@ def carry_positions(
         elif row.underlying == _DOLLAR_COUPON:
             row.mark = corrected_pu(row.mark, ddi_factor)
             row.point_value = row.size * ptax
+        if row.listing < 0:  # a flexible option, which the model marks
+            continue
         quoted = _price_of(row.listing, listing, price, first_row, end_row)
         row.stale = math.isnan(quoted)
         if row.stale:

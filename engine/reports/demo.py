@@ -6,6 +6,7 @@ from pathlib import Path
 from pregao.engine.pages.numbers import Language
 from pregao.engine.pages.report import Report
 from pregao.engine.reports.comparison import compare
+from pregao.engine.results.run import Run
 from pregao.engine.results.store import DEFAULT_RESULTS
 from pregao.engine.running.api import run_scenario, store_runs
 from pregao.engine.sweeps.sweep import Progress
@@ -28,7 +29,7 @@ def run_demo(
     progress: Progress | None = None,
 ) -> Report:
     """Runs the packaged scenarios on the sample market, stores them, and compares them."""
-    runs = []
+    runs: list[Run] = []
     for name in _SCENARIOS:
         if progress:
             progress(len(runs), len(_SCENARIOS))

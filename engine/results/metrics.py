@@ -51,8 +51,7 @@ class Returns:
     @property
     def growth(self) -> Floats:
         """Of one real, unaffected by top-ups."""
-        growth: Floats = np.cumprod(1 + self.daily)
-        return growth
+        return np.cumprod(1 + self.daily, dtype=np.float64)
 
     @property
     def drawdown(self) -> Floats:

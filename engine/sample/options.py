@@ -119,7 +119,7 @@ def _chain(
         """NaN outside `rows`."""
         spread, prices = deviation[rows] * (1 + volatility_share), np.full(count, np.nan)
         prices[rows] = _premiums(
-            sign[rows], forward[rows], strike[rows] * 1.0, spread, discount[rows]
+            sign[rows], forward[rows], strike[rows].astype(float), spread, discount[rows]
         )
         return prices.round(underlying.decimals)
 

@@ -36,6 +36,10 @@ class Day:
         days: Ints = self.rank[expiry_days] - self.rank[self.number]
         return days
 
+    def days_until(self, expiry_day: int) -> int:
+        days: int = self.rank.item(expiry_day) - self.rank.item(self.number)
+        return days
+
     def price(self, listing: int) -> float | None:
         quotes = self.market.quotes
         row = quotes.row(self.index, listing)
@@ -72,6 +76,15 @@ class Day:
         discounts: Floats = self.curve.discount(days)
         return np.exp(np.interp(days, *self._prepaid[spot_key])) / discounts, discounts
 
+    def forward(self, spot_key: SpotKey, days: int) -> tuple[float, float]:
+        """`forwards` for one term. A year of terms costs about as much as one, so they are kept."""
+        first, place = divmod(days, BUSINESS_DAYS_A_YEAR)
+        if (spot_key, first) not in self._by_term:
+            terms = np.arange(days - place, days - place + BUSINESS_DAYS_A_YEAR)
+            self._by_term[spot_key, first] = self.forwards(spot_key, terms)
+        forwards, discounts = self._by_term[spot_key, first]
+        return forwards.item(place), discounts.item(place)
+
     def surface(self, root: str) -> Surface:
         points = self.market.volatility_quotes(root, self.number)
         if not points:
@@ -83,6 +96,10 @@ class Day:
 
     @cached_property
     def _prepaid(self) -> dict[SpotKey, tuple[Floats, Floats]]:
+        return {}
+
+    @cached_property
+    def _by_term(self) -> dict[tuple[SpotKey, int], tuple[Floats, Floats]]:
         return {}
 
     def _prepaid_knots(self, spot_key: SpotKey) -> tuple[Floats, Floats]:

@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from datetime import date
 
-import numpy as np
-
 from pregao.data.calendars.calendar import BUSINESS_DAYS_A_YEAR
 from pregao.data.calendars.days import date_of, day_number
 from pregao.data.contracts.terms import OPTIONS, Contract, Underlying
@@ -64,12 +62,12 @@ class Instrument:
         """A flexible option's price and volatility."""
         contract = self.contract
         assert contract.strike
-        days = day.days_to(np.array([self.expiry_day]))
-        forward, discount = (x.item() for x in day.forwards(self.spot_key(day.market), days))
+        days = day.days_until(self.expiry_day)
+        forward, discount = day.forward(self.spot_key(day.market), days)
         volatility = self.volatility or day.surface(contract.root).at_strike(
-            days.item(), contract.strike, forward
+            days, contract.strike, forward
         )
-        sign, years = float(SIGNS[contract.kind]), days.item() / BUSINESS_DAYS_A_YEAR
+        sign, years = float(SIGNS[contract.kind]), days / BUSINESS_DAYS_A_YEAR
         return black_price(sign, forward, contract.strike, years, volatility, discount), volatility
 
 

@@ -2,8 +2,6 @@
 
 from datetime import date
 
-import numpy as np
-
 from pregao.data.arrays import Floats, read_only
 from pregao.data.calendars.calendar import business_days
 from pregao.data.calendars.days import date_of
@@ -113,7 +111,9 @@ class MarketView:
             spot_key, days = OPTIONS[name].underlying, business_days(day.date, expiry)
             if spot_key == Underlying.IDI:
                 spot_key = day.market.idi.latest_base(day.date)
-        return float(day.forwards(spot_key, np.array([days]))[0].item())
+        if days < 0:
+            raise InputError(f"{name} has no forward for an expiry before today, {day.date}.")
+        return day.forward(spot_key, days)[0]
 
     def forecast(self, source: str, model: ForecastLike, days: int) -> float:
         """The mean volatility a year, in decimals, over the next `days` business days.
@@ -129,8 +129,7 @@ class MarketView:
 
     def days_to_expiry(self, ticker: str) -> int:
         """Business days (saques), as the exchange counts them today."""
-        day = self._clock.day
-        return int(day.rank[self._instrument(ticker).expiry_day] - day.rank[day.number])
+        return self._clock.day.days_until(self._instrument(ticker).expiry_day)
 
     def _instrument(self, ticker: str) -> Instrument:
         clock = self._clock

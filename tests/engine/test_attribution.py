@@ -85,7 +85,7 @@ class DeltaHedged(Strategy):
         if not held:
             chain = session.chain("DOL")
             chain = chain.where((chain.days > 40) & (chain.volume > 0))
-            held = {chain.tickers[np.abs(chain.strike / chain.forward - 1).argmin()]: 100}
+            held = {chain.tickers[np.abs(chain.strike / chain.forward - 1).argmin()]: 1000}
             session.order_legs(held)
         future = next(iter(held))[:6]
         session.target(
@@ -94,7 +94,7 @@ class DeltaHedged(Strategy):
 
 
 def test_the_residual_of_a_delta_hedged_book_is_under_five_percent():
-    keys = {"market": "sample", "capital": 10**8, "broker": FREE | SAME_SESSION}
+    keys = {"market": "sample", "capital": 10**9, "broker": FREE | SAME_SESSION}
     run = run_scenario(keys, strategy=DeltaHedged(), results=None)
     by_day = run.attribution.groupby("date")[["pnl", *CAUSES]].sum()
     gross = by_day.abs().sum()
