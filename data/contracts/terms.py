@@ -130,9 +130,9 @@ _IND_POINTS = ((FIRST_DATE, 3.0), (date(2006, 4, 17), 1.0))
 _IBOV_POINTS = ((FIRST_DATE, 1.0), (date(2025, 2, 17), 0.01))
 
 
-def _ibovespa(points: Dated, tick: float, lot: int = 1, sizes: Dated = _ONE_SIZE) -> Terms:
+def _index_future(points: Dated, lot: int = 1, sizes: Dated = _ONE_SIZE) -> Terms:
     return Terms(
-        Underlying.IBOVESPA, points, always(tick), lot, "mid_month", True, size_by_expiry=sizes
+        Underlying.IBOVESPA, points, always(5), lot, "mid_month", True, size_by_expiry=sizes
     )
 
 
@@ -142,8 +142,8 @@ FUTURES: Mapping[str, Terms] = MappingProxyType(
         "DDI": Terms(Underlying.DOLLAR_COUPON, always(0.5), _DDI_TICKS),
         "DOL": Terms(Underlying.DOLLAR, always(50), _DOL_TICKS, 5, size_by_expiry=_DOL_SIZES),
         "WDO": Terms(Underlying.DOLLAR, always(10), always(0.5)),
-        "IND": _ibovespa(_IND_POINTS, tick=5, lot=5),
-        "WIN": _ibovespa(always(0.2), tick=5, sizes=_WIN_SIZES),
+        "IND": _index_future(_IND_POINTS, lot=5),
+        "WIN": _index_future(always(0.2), sizes=_WIN_SIZES),
     }
 )
 OPTIONS: Mapping[str, Terms] = MappingProxyType(
@@ -153,7 +153,7 @@ OPTIONS: Mapping[str, Terms] = MappingProxyType(
         ),
         "WDO": Terms(Underlying.DOLLAR, always(10), always(0.001)),
         "IDI": Terms(Underlying.IDI, always(1), _IDI_TICKS),
-        "IBOV": _ibovespa(_IBOV_POINTS, tick=1),
+        "IBOV": Terms(Underlying.IBOVESPA, _IBOV_POINTS, always(1), expiry_rule="mid_month"),
     }
 )
 
