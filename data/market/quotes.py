@@ -1,6 +1,7 @@
 """Quotes in date-sorted arrays: one slice a session, searched by contract number."""
 
 from bisect import bisect_left, bisect_right
+from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -37,25 +38,29 @@ class QuoteArrays:
 
     def __init__(self, quotes: pa.Table, days: Ints, listing: Ints) -> None:
         order = np.argsort(days << 32 | listing)
-        session_days, counts = np.unique(days, return_counts=True)
-        self.days: Ints = read_only(session_days)
-        self.starts: list[int] = [0, *np.cumsum(counts).tolist()]
+        counts = np.bincount(days)
+        self.days: Ints = read_only(np.flatnonzero(counts))
+        self.starts: list[int] = [0, *np.cumsum(counts[self.days]).tolist()]
         """The first row of each session, and the end of the last."""
         self.listing: Ints = read_only(listing[order])
         self.values: Floats = np.empty((len(FIELDS), len(order)))
         """One line a field, in the order of `FIELDS`."""
-        for name in FIELDS[1:]:
-            column = quotes[name]
+
+        def fill(name: str) -> None:
+            line, column = self.values[COLUMN[name]], quotes[name]
             if column.null_count == len(column):
-                self.values[COLUMN[name]] = np.nan
+                line.fill(np.nan)
             else:
-                self.values[COLUMN[name]] = column.to_numpy()[order]
+                column.to_numpy().astype(float, copy=False).take(order, out=line, mode="clip")
+
+        with ThreadPoolExecutor(2) as threads:  # numpy lets go of the interpreter while it copies
+            list(threads.map(fill, FIELDS[1:]))
         self.values[COLUMN["price"]] = self._marks()
         read_only(self.values)
-        self.price: Floats = self.values[COLUMN["price"]]
-        self._listing = self.listing.data  # bisects several times faster than an array
-        self._by_field = list(self.values)
-        self._by_row = self.values.T
+
+    @cached_property
+    def price(self) -> Floats:
+        return self._by_field[COLUMN["price"]]
 
     def row(self, session: int, listing: int) -> int:
         """The row of a contract in a session, or -1."""
@@ -88,6 +93,18 @@ class QuoteArrays:
         first = starts[listing]
         end = bisect_right(searchable, self.starts[session + 1] - 1, first, starts[listing + 1])
         return rows[first if count is None or end - count < first else end - count : end]
+
+    @cached_property
+    def _listing(self) -> memoryview:
+        return self.listing.data  # bisects several times faster than an array
+
+    @cached_property
+    def _by_field(self) -> list[Floats]:
+        return list(self.values)
+
+    @cached_property
+    def _by_row(self) -> Floats:
+        return self.values.T
 
     @cached_property
     def _by_listing(self) -> tuple[Ints, memoryview, list[int]]:

@@ -30,6 +30,7 @@ def convert_positions(book: Book, orders: Orders, previous: date, day: Day) -> N
             if leg.instrument is instrument:
                 leg.quantity *= multiple
                 leg.remaining *= multiple
+                leg.turnover *= multiple
         if instrument in book.slots:
             row = book.rows[book.slots[instrument]]
             row["quantity"] *= multiple

@@ -31,6 +31,8 @@ class Execution:
         self._events = events
         self.fills: list[Fill] = []
         self.filled_instruments: list[int] = []
+        self.point_values: list[float] = []
+        """Of each fill, in reais."""
         self.fills_today: list[tuple[Instrument, Fill]] = []
 
     def fill_open_orders(self, day: Day) -> None:
@@ -78,10 +80,12 @@ class Execution:
             if amount:
                 self._settlement.post(trade, amount)
             leg.remaining -= quantity
+            leg.turnover += quantity * price
             self._orders.unfilled[instrument] -= quantity
             fill = Fill(order.id, day.date, instrument.contract.ticker, quantity, price, order.tag)
             self.fills.append(fill)
             self.filled_instruments.append(instrument.number)
+            self.point_values.append(self._book.point_values.item(self._book.slots[instrument]))
             self.fills_today.append((instrument, fill))
             self._events.append(fill)
             if not quote.volume or quote.settlement is None:

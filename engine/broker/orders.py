@@ -19,6 +19,8 @@ class Leg:
     instrument: Instrument | None
     quantity: int
     remaining: int
+    turnover: float = 0.0
+    """Quantity times price, over its fills."""
 
 
 @dataclass(slots=True, eq=False)

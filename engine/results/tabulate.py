@@ -1,7 +1,7 @@
 """A finished replay into the tables of a run, in bulk."""
 
-from collections import defaultdict
 from collections.abc import Sequence
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -9,13 +9,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import ArrayLike
 
-from pregao.data.calendars.days import day_number
-from pregao.data.contracts.terms import Underlying
 from pregao.engine.broker.broker import Close
-from pregao.engine.broker.events import Fill
 from pregao.engine.broker.greeks import Greeks, position_greeks
 from pregao.engine.broker.ledger import NO_INSTRUMENT, Line, next_scheduled_session
-from pregao.engine.broker.money import to_cents
 from pregao.engine.replay.loop import Replay
 from pregao.engine.results import attribution
 from pregao.engine.results.columns import dates, money, reals
@@ -75,25 +71,20 @@ class Tabulator:
         return self._named(sorted(ordered)) | _attributes(contracts, terms)
 
     def _orders(self) -> Columns:
-        turnover = defaultdict[tuple[int, int], float](float)
-        execution = self._broker.execution
-        for fill, number in zip(execution.fills, execution.filled_instruments, strict=True):
-            turnover[fill.order_id, number] += fill.quantity * fill.price
         orders = [order for order in self._broker.orders.all for _ in order.legs]
         legs = [leg for order in self._broker.orders.all for leg in order.legs]
-        numbers = [leg.instrument.number if leg.instrument else NO_INSTRUMENT for leg in legs]
-        filled = [leg.quantity - leg.remaining for leg in legs]
+        filled = np.array([leg.quantity - leg.remaining for leg in legs], np.int64)
+        turnover = np.array([leg.turnover for leg in legs])
         return {
             **self._dated([order.session for order in orders]),
-            **self._named(numbers),
+            **self._named(
+                [leg.instrument.number if leg.instrument else NO_INSTRUMENT for leg in legs]
+            ),
             **_attributes(legs, ("ticker", "quantity")),
             **_attributes(orders, ("limit_rate", "reason")),
             "order_id": [order.id for order in orders],
             "filled": filled,
-            "price": [
-                turnover[order.id, number] / quantity if quantity else None
-                for order, number, quantity in zip(orders, numbers, filled, strict=True)
-            ],
+            "price": reals(turnover / np.where(filled, filled, np.nan)),
             "limit_price": [order.limit for order in orders],
             "outcome": [order.status for order in orders],
             "tag": _tags(orders),
@@ -101,21 +92,13 @@ class Tabulator:
 
     def _fills(self) -> Columns:
         execution = self._broker.execution
-        return {
+        columns = _attributes(execution.fills, ("date", "order_id", "quantity", "price"))
+        points = np.multiply(columns["quantity"], columns["price"])
+        return columns | {
             **self._named(execution.filled_instruments),
-            **_attributes(execution.fills, ("date", "order_id", "quantity", "price")),
-            "notional": money(
-                list(map(self._notional, execution.fills, execution.filled_instruments))
-            ),
+            "notional": money(np.rint(100 * np.abs(points) * execution.point_values)),
             "tag": _tags(execution.fills),
         }
-
-    def _notional(self, fill: Fill, instrument: int) -> int:
-        contract = self._instruments[instrument].contract
-        amount = abs(fill.quantity * fill.price) * contract.point_value(fill.date)
-        if contract.terms.underlying is Underlying.DOLLAR_COUPON:
-            amount *= self._history.market.series.ptax_before(day_number(fill.date))
-        return to_cents(amount)
 
     def _expiries(self) -> Columns:
         expiries = self._broker.expiries
@@ -209,7 +192,7 @@ def _group(line: Line) -> int:
 
 
 def _attributes(objects: Sequence[Any], names: Sequence[str]) -> Columns:
-    return {name: [getattr(each, name) for each in objects] for name in names}
+    return {name: list(map(attrgetter(name), objects)) for name in names}
 
 
 def _tags(objects: Sequence[Any]) -> list[str | None]:

@@ -7,6 +7,7 @@ from pathlib import Path
 from pregao.data.contracts.terms import Terms
 from pregao.data.market.market import Market, Tables
 from pregao.data.store.loading import load_market, read_tables
+from pregao.engine.sample.cache import cached_sample
 from pregao.engine.sample.market import sample_tables
 from pregao.engine.scenario.settings import SAMPLE
 
@@ -36,5 +37,5 @@ def _market(
     name: str, terms: tuple[tuple[str, Terms], ...], _version: tuple[tuple[int, int], ...]
 ) -> Market:
     if name == SAMPLE:
-        return Market(sample_tables(), dict(terms), synthetic=True)
+        return Market(sample_tables(), dict(terms), synthetic=True) if terms else cached_sample()
     return load_market(name, dict(terms))

@@ -178,7 +178,7 @@ def test_exports_hold_the_ledger(tmp_path):
     ledgers = (
         pd.read_csv(tmp_path / "a" / "ledger.csv"),
         pd.read_parquet(tmp_path / "b" / "ledger.parquet"),
-        pd.read_excel(tmp_path / "c.xlsx", "ledger"),
+        pd.read_excel(tmp_path / "c.xlsx", "ledger", engine="calamine"),
     )
     assert [ledger["amount"].tolist() for ledger in ledgers] == [[10, -11, 5, -6]] * 3
 
