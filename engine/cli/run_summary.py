@@ -1,8 +1,10 @@
 """What `pregao run` prints of one run."""
 
+from collections import Counter
 from typing import TYPE_CHECKING, Any
 
 from pregao.engine.cli.output import console, print_table
+from pregao.engine.results.wording import counted, kind_of_reason
 
 if TYPE_CHECKING:
     from pregao.engine.results.run import Run
@@ -44,13 +46,15 @@ def print_run(run: "Run") -> None:
         print_table(windows.column_names, (list(row.values()) for row in windows.to_pylist()))
     reasons = _unfilled_reasons(run)
     output.print(f"Fills: {run.tables['fills'].num_rows:,}. Orders not filled: {len(reasons):,}.")
-    for reason in list(dict.fromkeys(reasons))[:_REASONS_SHOWN]:
-        output.print(f"  {reason}")
+    by_kind_of_reason: dict[str, list[str]] = {}
+    for reason, times in Counter(reasons).items():
+        by_kind_of_reason.setdefault(kind_of_reason(reason), []).extend([reason] * times)
+    for alike in sorted(by_kind_of_reason.values(), key=len, reverse=True)[:_REASONS_SHOWN]:
+        output.print(f"  {alike[0]}" + (f", and {len(alike) - 1:,} like it" if alike[1:] else ""))
     if calls := sum(map(bool, run.tables["daily"]["margin_call"].to_pylist())):
         output.print(f"Sessions with a margin call: {calls:,}.", style="red")
     for caveat in run.tables["caveats"].to_pylist():
-        times = f" ({caveat['count']:,} times)" if caveat["count"] > 1 else ""
-        output.print(f"! {caveat['detail']}{times}", style="yellow")
+        output.print(f"! {counted(caveat)}", style="yellow")
     output.print()
 
 

@@ -5,6 +5,7 @@ from typing import get_args
 
 from pregao.engine.reports.words import PORTUGUESE, Words
 from pregao.engine.results.run import Run
+from pregao.engine.results.wording import counted
 from pregao.engine.view.caveats import Code
 
 _ORDER: tuple[str, ...] = get_args(Code)
@@ -15,7 +16,7 @@ def what_it_rests_on(runs: Sequence[Run], labels: Sequence[str], say: Words) -> 
     """Gravest first. What holds for only some of the runs names them."""
     holders: dict[tuple[int, str], list[str]] = {}
     for run, label in zip(runs, labels, strict=True):
-        for line in dict.fromkeys(_lines(run, say, counted=len(runs) == 1)):
+        for line in dict.fromkeys(_lines(run, say, with_counts=len(runs) == 1)):
             holders.setdefault(line, []).append(label)
     lines = []
     for (_, text), names in sorted(holders.items(), key=lambda item: item[0][0]):
@@ -25,7 +26,7 @@ def what_it_rests_on(runs: Sequence[Run], labels: Sequence[str], say: Words) -> 
     return lines or [say("Only published prices and the exchange's rules.")]
 
 
-def _lines(run: Run, say: Words, *, counted: bool) -> Iterator[tuple[int, str]]:
+def _lines(run: Run, say: Words, *, with_counts: bool) -> Iterator[tuple[int, str]]:
     info, daily = run.info, run.tables["daily"]
     if info["status"] == "failed":
         yield (
@@ -42,8 +43,8 @@ def _lines(run: Run, say: Words, *, counted: bool) -> Iterator[tuple[int, str]]:
             continue
         if say.lang == "pt":
             text = PORTUGUESE["caveats"].get(code, text)
-        if counted and row["count"] > 1 and say.lang == "en":
-            text += f" ({row['count']:,} times)"
+        elif with_counts:
+            text = counted(row)
         yield _ORDER.index(code) if code in _ORDER else len(_ORDER), text
     if fees:
         yield (

@@ -1,13 +1,12 @@
 """A run's tables, summed in the ways that a report shows."""
 
-import re
-
 import pandas as pd
 
 from pregao.engine.broker.greeks import Greeks
 from pregao.engine.results.attribution import CAUSES
 from pregao.engine.results.metrics import Returns
 from pregao.engine.results.run import Run
+from pregao.engine.results.wording import kind_of_reason
 
 _SAME_UNDERLYING = {"WDO": "DOL", "IND": "IBOV", "WIN": "IBOV"}
 _MOST_UNDERLYINGS = 8
@@ -66,11 +65,10 @@ def _greeks(positions: pd.DataFrame, dates: "pd.Series[pd.Timestamp]") -> pd.Dat
 
 
 def _rejections(orders: pd.DataFrame) -> pd.DataFrame:
-    """Reasons that differ only in their ticker, date or amount count as one."""
     unfilled = orders[orders["outcome"].isin(["rejected", "lapsed", "partial"])].drop_duplicates(
         "order_id"
     )
-    kinds = [re.sub(r"\S*\d\S*", "#", reason) for reason in unfilled["reason"]]
+    kinds = [kind_of_reason(reason) for reason in unfilled["reason"]]
     table = unfilled.groupby(pd.Series(kinds, unfilled.index, dtype=str)).agg(
         orders=("order_id", "size"), first=("date", "first"), example=("reason", "first")
     )

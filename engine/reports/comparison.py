@@ -27,13 +27,14 @@ from pregao.engine.reports.scorecard import (
 )
 from pregao.engine.reports.selection import in_full, is_one_sweep, labels_of, select_runs
 from pregao.engine.reports.sweep_section import SweepSection
-from pregao.engine.reports.words import PERCENT, RATIO, Words
+from pregao.engine.reports.words import PERCENT, PERCENT_TICKS, RATIO, Words
 from pregao.engine.results.run import Run
 from pregao.engine.results.store import DEFAULT_RESULTS
 from pregao.engine.sweeps.grid import value_label
 
 _BEST_OF_A_SWEEP = 5
 _MOST_RUNS = 20
+_PARAMETERS = "strategy.params."
 _AT_A_GLANCE = ("pnl", "share_of_cdi", "sharpe", "max_drawdown", "fills")
 
 
@@ -106,10 +107,14 @@ class _Comparison:
         return [
             say.table("", self.tables["metrics"], glance),
             Chart(
-                say("Return over the CDI" if has_cdi else "Total return"), growth, y_format=".1%"
+                say("Return over the CDI" if has_cdi else "Total return"),
+                growth,
+                y_format=PERCENT_TICKS,
             ),
             Chart(
-                say("Drawdown"), [Trace(n, r.dates, r.drawdown) for n, r in named], y_format=".1%"
+                say("Drawdown"),
+                [Trace(n, r.dates, r.drawdown) for n, r in named],
+                y_format=PERCENT_TICKS,
             ),
             metrics_table(self._scores, self._labels, say),
         ]
@@ -183,7 +188,19 @@ class _Comparison:
         self.tables["settings"] = differing.rename_axis("setting").reset_index()
         if differing.empty:
             return [self._say("None: the scenarios, the code and the data are the same.")]
-        return [Table("", self.tables["settings"].rename(columns={"setting": ""}))]
+        shown = differing.T
+        own = [name for name in shown if str(name).startswith(_PARAMETERS)]
+        if "strategy.use" in shown and own:  # they share few parameters, so each lists its own
+            listed = [
+                ", ".join(
+                    f"{str(key).removeprefix(_PARAMETERS)}: {value}"
+                    for key, value in row.items()
+                    if value != ABSENT
+                )
+                for _, row in shown[own].iterrows()
+            ]
+            shown = shown.drop(columns=own).assign(**{"strategy.params": listed})
+        return [Table("", shown.rename_axis(self._say("Run")).reset_index())]
 
 
 def _flattened(data: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:

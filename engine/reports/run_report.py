@@ -11,7 +11,7 @@ from pregao.engine.pages.report import Report
 from pregao.engine.reports import breakdowns
 from pregao.engine.reports.basis import what_it_rests_on
 from pregao.engine.reports.scorecard import CAUSE_LABELS, METRICS, metrics_table, returns_of, score
-from pregao.engine.reports.words import MONEY, RATIO, WHOLE, Words
+from pregao.engine.reports.words import MONEY, PERCENT_TICKS, RATIO, WHOLE, Words
 from pregao.engine.results.run import Run
 from pregao.engine.results.store import DEFAULT_RESULTS, load_run
 
@@ -79,14 +79,15 @@ class _RunReport:
         lines += [Trace("CDI", dates, capital * np.cumprod(1 + returns.cdi), "dashed")]
         months = self._tables["monthly_returns"].set_index("year")
         months.columns = pd.Index([*say(_MONTHS).split(), say("Year")])
-        blocks: list[Block] = [
-            self._chart("Equity against the CDI (R$)", lines),
-            self._chart(
-                "Drawdown", [Trace(say("Drawdown"), dates, returns.drawdown, "area")], ".1%"
-            ),
-            HeatMap(say("Monthly returns"), months, ".1%"),
-            metrics_table([self._score], [self._run.name], say),
-        ]
+        blocks: list[Block] = [self._chart("Equity against the CDI (R$)", lines)]
+        if returns.takes_risk:  # beside years of interest, the two lines above can look alike
+            over_cdi = (returns.excess * returns.invested).cumsum()
+            blocks.append(self._chart("P&L over the CDI (R$)", [Trace("R$", dates, over_cdi)]))
+        if returns.drawdown.any():
+            fall = Trace(say("Drawdown"), dates, returns.drawdown, "area")
+            blocks.append(self._chart("Drawdown", [fall], PERCENT_TICKS))
+        blocks.append(HeatMap(say("Monthly returns"), months, ".1%"))
+        blocks.append(metrics_table([self._score], [self._run.name], say))
         if len(windows := self._run.table("windows")):
             columns = {
                 "test_start": ("From", ""),
@@ -154,7 +155,7 @@ class _RunReport:
                 traces.append(
                     Trace(say("Margin call"), returns.dates[called], used[called], "points")
                 )
-            blocks.append(self._chart("Margin as a share of equity", traces, ".1%"))
+            blocks.append(self._chart("Margin as a share of equity", traces, PERCENT_TICKS))
         greeks = self._tables["greeks"]
         for name, title in _GREEKS.items():
             traces = [

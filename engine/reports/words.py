@@ -17,6 +17,7 @@ PORTUGUESE: dict[str, dict[str, str]] = json.loads(
 """`text` by its English, and `caveats` by their code."""
 
 MONEY, PERCENT, RATIO, WHOLE = ",.2f", ",.2%", ",.2f", ",.0f"
+PERCENT_TICKS = ".3~%"  # d3 drops the zeros that a tick does not need
 
 
 @dataclass(frozen=True)
