@@ -1,0 +1,53 @@
+"""Stores of every released format open, whole, in this version."""
+
+import gzip
+from pathlib import Path
+
+import duckdb
+import pytest
+
+from pregao.data import read_chain
+from pregao.data.store.database import Database
+from pregao.data.store.schema import MARKET_FORMAT
+from pregao.engine import compare, load_run, report, rerun
+from pregao.engine.results.schema import RESULTS_FORMAT
+
+FORMATS = {store.name: store for store in (MARKET_FORMAT, RESULTS_FORMAT)}
+REVISIONS = [revision for store in FORMATS.values() for revision in store.revisions]
+
+
+def unpacked(revision, folder):
+    path = folder / f"{revision}.duckdb"
+    path.write_bytes(gzip.decompress(Path(__file__).with_name(f"{path.name}.gz").read_bytes()))
+    return path
+
+
+def contents(path):
+    with duckdb.connect(path, read_only=True) as connection:
+        names = {name for (name,) in connection.sql("SHOW TABLES").fetchall()} - {"alembic_version"}
+        return {name: connection.sql(f"FROM {name}").to_arrow_table() for name in names}
+
+
+@pytest.mark.parametrize("revision", REVISIONS)
+def test_a_store_keeps_every_value_and_gets_todays_tables(revision, tmp_path):
+    store, path = FORMATS[revision.partition("_")[0]], unpacked(revision, tmp_path)
+    before = contents(path)
+    with Database(path, store).reading(), Database(tmp_path / "new.duckdb", store).writing():
+        pass
+    after, new = contents(path), contents(tmp_path / "new.duckdb")
+    assert all(after[name].select(table.column_names) == table for name, table in before.items())
+    assert {name: t.schema for name, t in after.items()} == {
+        name: t.schema for name, t in new.items()
+    }
+
+
+def test_the_first_formats_still_report_and_rerun(tmp_path):
+    market, results = unpacked("market_1", tmp_path), unpacked("results_1", tmp_path)
+    assert all(table.num_rows for table in contents(results).values())
+    assert read_chain("DOL", "2016-09-20", market=market).attrs["synthetic"]
+    assert report("mixed", results).tables["metrics"]["pnl"][0] == float(
+        load_run("mixed", results).pnl
+    )
+    assert len(compare(["mixed", "windows"], results).tables["metrics"]) == 2
+    for name in ("mixed", "windows"):
+        assert rerun(name, results, market=market, trust_code=True).difference is None
