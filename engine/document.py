@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
@@ -16,6 +17,7 @@ from ruamel.yaml.nodes import MappingNode, Node, SequenceNode
 
 from pregao.data.errors import InputError, did_you_mean
 from pregao.data.text import decode_text
+from pregao.engine.disk_cache import kept
 from pregao.engine.user_files import is_ours, note_file
 
 Key = tuple[str | int, ...]
@@ -71,9 +73,8 @@ def read_document(path: Path) -> Document:
             f"{path}: a YAML file may have {MOST_BYTES // 1024} KB. Is it the right one?"
         )
     note_file(path, content)
-    return parse_document(
-        _with_plain_spaces(decode_text(content)), str(path), trusted=is_ours(path)
-    )
+    parse = partial(parse_document, _with_plain_spaces(decode_text(content)), str(path))
+    return kept(path.name, parse) if is_ours(path.resolve()) else parse()
 
 
 def _with_plain_spaces(text: str) -> str:
@@ -84,11 +85,10 @@ def _with_plain_spaces(text: str) -> str:
     return re.sub(r"^\t+", lambda tabs: "  " * len(tabs[0]), text, flags=re.MULTILINE)
 
 
-def parse_document(text: str, name: str, *, trusted: bool = False) -> Document:
+def parse_document(text: str, name: str) -> Document:
     """Safely: no tag builds an object, and nesting and aliases are bounded."""
     try:
-        if not trusted:  # a second parse, which the packaged schedules are spared
-            _check_events(text, name)
+        _check_events(text, name)
         yaml = YAML(typ="safe", pure=True)
         root, lines = yaml.compose(text), dict[Key, int | None]()
         if root is None:

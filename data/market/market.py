@@ -42,7 +42,8 @@ class Market:
         self.synthetic = synthetic
         self.listings = Listings(quotes, days, declared)
         self.quotes = QuoteArrays(quotes, days, self.listings.of_row)
-        self.dates = [date_of(day) for day in self.quotes.days.tolist()]
+        self.day_numbers: list[int] = self.quotes.days.tolist()
+        self.dates = [date_of(day) for day in self.day_numbers]
         """The sessions: every day with a quote."""
         self.series = SeriesSet(series)
         self.idi = Idi(self.series)

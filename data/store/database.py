@@ -14,6 +14,7 @@ import sqlalchemy as sa
 from pregao.data.errors import StoreBusyError, StoreError
 
 _WAIT_FOR_LOCK_SECONDS = 3.0
+_ROW_GROUP = 122_880
 _LOCK_SIGNS = ("lock on file", "being used by another process", "different configuration")
 
 _VERSION = sa.Table("alembic_version", sa.MetaData(), sa.Column("version_num", sa.String))
@@ -172,7 +173,8 @@ def bulk(connection: sa.Connection) -> duckdb.DuckDBPyConnection:
 def insert_arrow(connection: sa.Connection, table: str, rows: pa.Table) -> None:
     if not rows.num_rows:  # in DuckDB 1.5, an empty insert hides a later large one
         return
-    bulk(connection).register("incoming", rows)
+    batches = rows.to_batches(_ROW_GROUP)  # DuckDB compresses separate batches side by side
+    bulk(connection).register("incoming", pa.Table.from_batches(batches))
     connection.exec_driver_sql(f"INSERT INTO {table} BY NAME SELECT * FROM incoming")
     bulk(connection).unregister("incoming")
 

@@ -89,7 +89,7 @@ class Broker:
         self.account.marks_changed()
         if self.orders.open:
             self.execution.fill_open_orders(day)
-        self._expired_today = self._settlement.expire(day)
+        self._expired_today = self._settlement.expire(day) if self._settlement.expiring else []
         for instrument, expiry in self._expired_today:
             self.expiries.append((instrument.number, expiry))
             self.events.append(expiry)
@@ -103,12 +103,12 @@ class Broker:
         if self.rules.fees is not None:
             self.rules.fees.post(day, fills, self._expired_today, self.book, self.ledger)
         fills.clear()
-        call = self.account.shortfall
+        margin, call = self.account.margin, self.account.shortfall
         top_up = call if self.rules.on_margin_call == "top_up" else 0
         if top_up:
             self.ledger.deposit(top_up)
         equity = self.ledger.funds + (self.book.record(day) if self.book.count else 0)
-        close = Close(equity, self.ledger.cash, self.account.margin, call, top_up)
+        close = Close(equity, self.ledger.cash, margin, call, top_up)
         self.closes.append(close)
         self._previous = day.date
         return close

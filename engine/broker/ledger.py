@@ -58,7 +58,8 @@ class Ledger:
 
     def book_written(self, cents: int) -> None:
         """The sum of lines that were written in bulk, all due in the next session."""
-        self._book(cents, self._next_session)
+        self.funds += cents
+        self._due[self._next_session] = self._due.get(self._next_session, 0) + cents
 
     def deposit(self, cents: int) -> None:
         """New capital: it is cash at once, and no part of the P&L."""

@@ -19,7 +19,7 @@ class Settlement:
     def __init__(self, book: Book, ledger: Ledger) -> None:
         self._book = book
         self._ledger = ledger
-        self._expiring: dict[Instrument, float] = {}
+        self.expiring: dict[Instrument, float] = {}
         """Today's, with their final prices."""
 
     def prepare(self, trade: Trade, day: Day) -> int:
@@ -67,7 +67,7 @@ class Settlement:
     def expire(self, day: Day) -> list[tuple[Instrument, Expiry]]:
         """Exercise what is in the money, and close every position that expires."""
         book, expired = self._book, []
-        for instrument, final in self._expiring.items():
+        for instrument, final in self.expiring.items():
             if instrument not in book.slots:
                 continue  # closed by a trade on its last day
             contract, row = instrument.contract, book.rows[book.slots[instrument]]
@@ -79,13 +79,13 @@ class Settlement:
             expired.append(
                 (instrument, Expiry(day.date, contract.ticker, quantity, final, cents / 100))
             )
-        self._expiring.clear()
+        self.expiring.clear()
         return expired
 
     def _mark_to_final(self, instrument: Instrument, day: Day) -> float:
-        if instrument not in self._expiring:
-            self._expiring[instrument] = final_price(instrument, day)
-        final, row = self._expiring[instrument], self._book.rows[self._book.slots[instrument]]
+        if instrument not in self.expiring:
+            self.expiring[instrument] = final_price(instrument, day)
+        final, row = self.expiring[instrument], self._book.rows[self._book.slots[instrument]]
         intrinsic = round(max(row["sign"] * (final - row["strike"]), 0.0), 6)
         row["mark"], row["stale"], row["days"] = intrinsic if row["sign"] else final, 0, 0
         row["forward"], row["discount"] = final, 1.0

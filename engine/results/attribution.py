@@ -1,6 +1,7 @@
 """Each day's P&L of each contract, split by cause. The parts add up to it in cents."""
 
 import numpy as np
+import pyarrow as pa
 
 from pregao.data.arrays import Floats, Ints, Records
 from pregao.data.calendars.calendar import BUSINESS_DAYS_A_YEAR
@@ -27,12 +28,7 @@ def attribute(history: History, ledger: Arrays, departures: Records) -> Arrays:
     carried_keys = _keys(closing["session"][is_carried] + 1, closing["instrument"][is_carried])
     closing_keys = _keys(closing["session"], closing["instrument"])
     ledger_keys = _keys(ledger["session"], ledger["instrument"])
-    keys, rows = np.unique(
-        np.concatenate([carried_keys, closing_keys, ledger_keys]), return_inverse=True
-    )
-    of_carried, of_closing, of_ledger = np.split(
-        rows, np.cumsum([len(carried_keys), len(closing_keys)])
-    )
+    keys, (of_carried, of_closing, of_ledger) = _numbered(carried_keys, closing_keys, ledger_keys)
 
     booked = np.zeros(4 * len(keys), np.int64)
     np.add.at(booked, ledger["group"] * len(keys) + of_ledger, ledger["cents"])
@@ -175,6 +171,16 @@ def _rolled(discount: Floats, days_before: Ints, days: Ints) -> Floats:
 
 def _keys(sessions: Ints, instruments: Ints) -> Ints:
     return sessions.astype(np.int64) << 32 | (instruments + 1)
+
+
+def _numbered(*groups: Ints) -> tuple[Ints, list[Ints]]:
+    """The distinct keys in order, and each group's places among them. Hashing beats `np.unique`."""
+    encoded = pa.array(np.concatenate(groups)).dictionary_encode()
+    distinct = encoded.dictionary.to_numpy()
+    order, places = np.argsort(distinct), np.empty(len(distinct), np.int64)
+    places[order] = np.arange(len(order))
+    ends = np.cumsum([len(group) for group in groups[:-1]])
+    return distinct[order], np.split(places[encoded.indices.to_numpy()], ends)
 
 
 def _cents(reais: Floats) -> Ints:

@@ -16,7 +16,9 @@ if TYPE_CHECKING:
 def money(cents: ArrayLike) -> pa.Array:
     """Exact decimals, built from their 128-bit form with no Python object a value."""
     low = np.asarray(cents, np.int64)
-    words = np.column_stack([low, low >> 63])
+    words = np.zeros((len(low), 2), np.int64)
+    if low.any():  # pages of zeros cost nothing until they are written
+        words[:, 0], words[:, 1] = low, low >> 63
     return pa.Array.from_buffers(MONEY, len(low), [None, pa.py_buffer(words)])
 
 

@@ -1,6 +1,7 @@
 """The closing positions of a replay, with what Greeks and attribution need beside them."""
 
 import contextlib
+import math
 from collections.abc import Callable
 from datetime import date
 from functools import cached_property
@@ -33,10 +34,10 @@ class History:
         self._instruments = replay.clock.instruments.all
         self._book = replay.broker.book
         self._curves: dict[int, Curve | None] = {}
-
-    @cached_property
-    def positions(self) -> Arrays:
+        self.positions = self._positions()
         """One row a position and close. A discount factor that no data gives is NaN."""
+
+    def _positions(self) -> Arrays:
         log = self._book.closing.records
         rows = {name: np.ascontiguousarray(log[name]) for name in log.dtype.names or ()}
         contracts = [instrument.contract for instrument in self._instruments]
@@ -74,7 +75,7 @@ class History:
         """By session: the CDI's factor since the session before."""
         cdi_between = self.market.series.cdi_between
         return self._by_session(
-            lambda start, end: float(np.prod([daily_factor(r) for r in cdi_between(start, end)]))
+            lambda start, end: math.prod(map(daily_factor, cdi_between(start, end)))
         )
 
     @cached_property

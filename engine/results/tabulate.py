@@ -1,6 +1,7 @@
 """A finished replay into the tables of a run, in bulk."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from operator import attrgetter
 from typing import Any
 
@@ -36,18 +37,21 @@ class Tabulator:
 
     def tables(self) -> dict[str, pa.Table]:
         """Only sessions that closed: a failed run's last, broken session is left out."""
-        columns = {
-            "contracts": self._contracts(),
-            "orders": self._orders(),
-            "fills": self._fills(),
-            "expiries": self._expiries(),
-            "ledger": self._ledger(),
-            "daily": self._daily(),
-            "positions": self._positions(),
-            "attribution": self._attribution(),
-            "records": self._records(),
-            "caveats": self._caveats(),
+        builders = {
+            "contracts": self._contracts,
+            "orders": self._orders,
+            "fills": self._fills,
+            "expiries": self._expiries,
+            "ledger": self._ledger,
+            "daily": self._daily,
+            "positions": self._positions,
+            "records": self._records,
+            "caveats": self._caveats,
         }
+        with ThreadPoolExecutor(1) as beside:  # it is all numpy, which leaves the interpreter free
+            attributed = beside.submit(self._attribution)
+            columns = {name: build() for name, build in builders.items()}
+        columns["attribution"] = attributed.result()
         tables = {name: pa.table(values, SCHEMAS[name]) for name, values in columns.items()}
         if self._replay.clock.day.index not in self._closed:
             is_closed = pc.field("date") < self._replay.clock.day.date

@@ -1,13 +1,13 @@
 """The market of a scenario, loaded once for as long as the store stays the same."""
 
 from collections.abc import Collection, Mapping
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 
 from pregao.data.contracts.terms import Terms
 from pregao.data.market.market import Market, Tables
 from pregao.data.store.loading import load_market, read_tables
-from pregao.engine.sample.cache import cached_sample
+from pregao.engine.disk_cache import kept
 from pregao.engine.sample.market import sample_tables
 from pregao.engine.scenario.settings import SAMPLE
 
@@ -37,5 +37,10 @@ def _market(
     name: str, terms: tuple[tuple[str, Terms], ...], _version: tuple[tuple[int, int], ...]
 ) -> Market:
     if name == SAMPLE:
-        return Market(sample_tables(), dict(terms), synthetic=True) if terms else cached_sample()
+        make = partial(_sample, dict(terms))
+        return make() if terms else kept("sample", make)
     return load_market(name, dict(terms))
+
+
+def _sample(declared: Mapping[str, Terms]) -> Market:
+    return Market(sample_tables(), declared, synthetic=True)

@@ -48,11 +48,8 @@ def execute(
             status, failure = "failed", error
         replayed, source = time.perf_counter(), source_of(type(replay.strategy))
 
-    tables, market, last_date = (
-        Tabulator(replay).tables(),
-        replay.clock.market,
-        replay.clock.day.date,
-    )
+    tables = Tabulator(replay).tables()
+    market, last_date = replay.clock.market, replay.clock.day.date
     bundle = relative_names(files, scenario.folder)
     tables["files"] = pa.table([list(bundle), list(bundle.values())], SCHEMAS["files"])
     info = {

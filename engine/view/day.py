@@ -8,7 +8,6 @@ import numpy as np
 
 from pregao.data.arrays import Floats, Ints
 from pregao.data.calendars.calendar import BUSINESS_DAYS_A_YEAR, reserve_calendar
-from pregao.data.calendars.days import day_number
 from pregao.data.contracts.terms import FUTURES_ON, Underlying
 from pregao.data.errors import MissingDataError
 from pregao.data.market.idi import BASE_DATES
@@ -29,7 +28,7 @@ class Day:
         self.index = index
         self.caveats = caveats
         self.date: date = market.dates[index]
-        self.number = day_number(self.date)
+        self.number = market.day_numbers[index]
         self.rank = reserve_calendar(self.date).rank
 
     def days_to(self, expiry_days: Ints) -> Ints:
