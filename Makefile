@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PACKAGES := data engine strategies scenarios
 
-.PHONY: demo test test-browser lint benchmark
+.PHONY: demo test test-browser test-wheel lint benchmark
 
 demo: .venv/installed
 	$(BIN)/pregao demo
@@ -13,6 +13,14 @@ test: .venv/installed-dev
 # Needs Chromium or Chrome on the PATH.
 test-browser: .venv/installed-dev
 	$(BIN)/pytest -m browser
+
+# The wheel with only its own dependencies, used from an empty folder outside the checkout.
+test-wheel:
+	set -e; scratch=$$(mktemp -d); trap 'rm -rf "$$scratch"' EXIT; \
+	$(PYTHON) -m venv "$$scratch/venv"; PATH="$$scratch/venv/bin:$$PATH"; \
+	git ls-files | tar -c -T - | tar -x --one-top-level="$$scratch/source"; cd "$$scratch"; \
+	pip wheel --quiet --no-deps ./source; rm -rf source; pip install --quiet ./*.whl; \
+	pregao demo; pregao init desk; pregao run desk/scenario.yaml; pregao compare trend buy-and-hold
 
 lint: .venv/installed-dev .venv/typing
 	$(BIN)/ruff check .

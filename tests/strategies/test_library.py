@@ -12,7 +12,11 @@ from pregao.engine import audit, list_runs
 from support import PROJECT, pregao
 
 STRATEGIES = {point.name: point for point in entry_points(group="pregao.strategies")}
-REQUIRED = {name: {"root": "DOL"} for name in STRATEGIES if name.startswith(("volatility", "forecast", "buy"))}
+REQUIRED = {
+    name: {"root": "DOL"}
+    for name in STRATEGIES
+    if name.startswith(("volatility", "forecast", "buy"))
+}
 
 
 @pytest.mark.parametrize("name", STRATEGIES)
