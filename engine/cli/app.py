@@ -26,6 +26,7 @@ _INTERRUPTED = 130
 
 app = typer.Typer(
     no_args_is_help=True,
+    context_settings={"max_content_width": 100},
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )

@@ -28,7 +28,7 @@ def schedules(
     out: OutFile = None,
     as_json: AsJson = False,
 ) -> None:
-    """List the fee schedules and margin shocks, or copy one to change it."""
+    """List the fee schedules and margin shocks, or copy one."""
     if name is None and out is None:
         if as_json:
             print_json([{"name": key, "holds": text} for key, text in _HOLDS.items()])

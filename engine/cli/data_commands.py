@@ -48,7 +48,7 @@ def import_command(
     overwrite: Overwrite = False,
     as_json: AsJson = False,
 ) -> None:
-    """Read the exchange's files, the central bank's and your own sheets into the market store."""
+    """Read exchange files, central bank files and sheets into the store."""
     from pregao.data.store.importer import import_files
 
     columns = dict(map(_column_pair, mapping or ()))
@@ -88,7 +88,7 @@ def fetch_command(
     ] = BANK_URL,
     as_json: AsJson = False,
 ) -> None:
-    """Download price reports, reference premiums, the CDI and PTAX into the market store."""
+    """Download prices, premiums, the CDI and PTAX into the store."""
     from pregao.data.fetch.fetcher import fetch_market
 
     with progress_bar() as show:
@@ -124,7 +124,7 @@ def check_command(
     ] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Show what the market store holds, its gaps and suspect quotes, and test the adjustments."""
+    """Show what the market store holds, and what looks wrong in it."""
     from tempfile import TemporaryDirectory
 
     from pregao.data.check.report import check_market

@@ -33,7 +33,7 @@ def fit(
     lags: Annotated[int, typer.Option(help="Of ADF, Ljung-Box and ARCH-LM.")] = 10,
     as_json: AsJson = False,
 ) -> None:
-    """Fit a volatility or interest-rate model to a series, and test its residuals."""
+    """Fit a volatility or rate model to a series, with diagnostics."""
     from pregao.engine.rates.fitting import RATE_MODELS
     from pregao.engine.studies.model_fit import fit_model
 

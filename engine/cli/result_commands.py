@@ -72,7 +72,7 @@ def compare(
     lang: Lang = "en",
     as_json: AsJson = False,
 ) -> None:
-    """Set runs side by side: which is better, why, and whether it is luck."""
+    """Compare runs: which is better, why, and is it luck?"""
     from pregao.engine.reports.comparison import compare
 
     show_report(

@@ -19,7 +19,7 @@ _STARTER = Path(__file__).with_name("starter")
 def demo(
     results: ResultsFile = RESULTS, out: OutFile = None, lang: Lang = "en", as_json: AsJson = False
 ) -> None:
-    """Run the strategy families on the sample market, and compare them."""
+    """Compare the strategy families on the sample market."""
     from pregao.engine.reports.demo import run_demo
 
     with progress_bar("Running (the first time, also compiling)") as progress:
@@ -43,7 +43,7 @@ def init(
         path.write_text(text, encoding="utf-8")
     console().print(
         f"Wrote {', '.join(path.name for path in files)} in {folder}. From there:\n\n"
-        "  pregao run scenario.yaml\n  pregao report trend\n  pytest"
+        "  pregao run scenario.yaml\n  pregao report trend\n  pytest   # after `pip install pytest`"
     )
 
 

@@ -27,7 +27,7 @@ def rerun(
     yes: Yes = False,
     as_json: AsJson = False,
 ) -> None:
-    """Make a stored run again, and say whether it is the same. Exits with 1 if not."""
+    """Make a stored run again, and compare the two. Exits with 1 if not."""
     from pregao.engine.results.store import load_run
     from pregao.engine.trust.rerun import code_of, rerun
 

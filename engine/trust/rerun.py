@@ -1,6 +1,5 @@
 """A stored run, made again from its stored scenario and files."""
 
-import re
 import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -19,7 +18,6 @@ from pregao.engine.trust.differences import first_difference
 from pregao.engine.user_files import Bundle, unpack
 
 _COMPARED = ("orders", "fills", "ledger", "daily")
-_NAMES_A_CLASS = re.compile(r":\s*[^\W\d]\w*\s*$")
 
 
 @dataclass(frozen=True)
@@ -70,7 +68,9 @@ def rerun(
 def code_of(run: Run) -> list[str]:
     """The stored Python files, and the classes that the stored scenario names."""
     scenario = parse_document(run.info["scenario"], f"the scenario of {run.run_id}").data
-    named = [text for text in _texts(scenario) if _NAMES_A_CLASS.search(text)]
+    if isinstance(scenario, dict):
+        scenario = {key: value for key, value in scenario.items() if key not in ("name", "market")}
+    named = [text for text in _texts(scenario) if ":" in text]
     files = [name for name in _files(run) if not any(text.startswith(name) for text in named)]
     return named + [name for name in files if not name.endswith((".yaml", ".yml", ".csv", ".xlsx"))]
 
