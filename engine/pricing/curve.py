@@ -9,6 +9,7 @@ from pregao.data.arrays import Floats, read_only
 from pregao.data.calendars.calendar import BUSINESS_DAYS_A_YEAR
 from pregao.data.contracts.pu import FACE_VALUE
 from pregao.data.errors import InputError
+from pregao.data.jit import kernel
 from pregao.engine.pricing.black import positive
 
 _FAR_DAYS = 30_000.0  # past the end of the calendar
@@ -18,10 +19,12 @@ class Curve:
     """Discount factors by business days. The last forward rate goes on past the last vertex."""
 
     def __init__(self, days: ArrayLike, pu: ArrayLike) -> None:
-        self.days: Floats = read_only(positive("days", days).flatten())
-        self.pu: Floats = read_only(positive("pu", pu).flatten())
+        self.days: Floats = read_only(np.array(days, float).ravel())
+        self.pu: Floats = read_only(np.array(pu, float).ravel())
         count = len(self.days)
-        if not 0 < count == len(self.pu) or (self.days[1:] <= self.days[:-1]).any():
+        if not _is_a_curve(self.days, self.pu):
+            positive("days", days)
+            positive("pu", pu)
             raise InputError("A curve needs one PU for each vertex, with the days increasing.")
         days_knots, logs = np.zeros(count + 2), np.zeros(count + 2)
         days_knots[1:-1], logs[1:-1] = self.days, np.log(self.pu / FACE_VALUE)
@@ -44,3 +47,14 @@ class Curve:
         span = positive("days", np.subtract(end_days, start_days))
         growth = self.discount(start_days) / self.discount(end_days)
         return growth ** (BUSINESS_DAYS_A_YEAR / span) - 1
+
+
+@kernel
+def _is_a_curve(days: Floats, pu: Floats) -> bool:
+    """Compiled, since a run builds a curve in every session."""
+    if not 0 < len(days) == len(pu):
+        return False
+    for i in range(len(days)):
+        if not ((days[i - 1] if i else 0.0) < days[i] < np.inf and 0 < pu[i] < np.inf):
+            return False
+    return True

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from pregao.engine.broker.broker import Close
 from pregao.engine.broker.greeks import Greeks, position_greeks
-from pregao.engine.broker.ledger import NO_INSTRUMENT, Line, next_scheduled_session
+from pregao.engine.broker.ledger import NO_INSTRUMENT, next_scheduled_session
 from pregao.engine.replay.loop import Replay
 from pregao.engine.results import attribution
 from pregao.engine.results.columns import dates, money, reals
@@ -20,8 +20,6 @@ from pregao.engine.results.history import Arrays, History
 from pregao.engine.results.schema import SCHEMAS
 
 Columns = dict[str, Any]
-
-_GROUPS = {"fee": attribution.FEE, "interest": attribution.INTEREST}
 
 
 class Tabulator:
@@ -33,6 +31,11 @@ class Tabulator:
         self._tickers = pa.array([each.contract.ticker for each in self._instruments], pa.string())
         self._history = History(replay)
         self._closed = self._history.closed
+        posted = _attributes(replay.broker.ledger.lines, ("kind", "component"))
+        self._texts = {
+            "kind": pa.array(["adjustment", *posted["kind"]], pa.string()),
+            "component": pa.array(["carried", *posted["component"]], pa.string()),
+        }
         self._lines = self._closed_lines()
 
     def tables(self) -> dict[str, pa.Table]:
@@ -117,7 +120,7 @@ class Tabulator:
         for session in self._replay.sessions:
             pay_days[session] = next_scheduled_session(self._days.item(session))
         posted = _attributes(lines, ("session", "settles_on", "instrument", "cents"))
-        posted |= {"group": [_group(line) for line in lines], "posted": range(1, len(lines) + 1)}
+        posted |= {"group": self._groups(), "posted": np.arange(1, len(lines) + 1)}
         of_carried = {name: carried[name] for name in ("session", "instrument", "cents")} | {
             "settles_on": pay_days[carried["session"]],
             "group": np.full(len(carried), attribution.CARRIED),
@@ -128,14 +131,24 @@ class Tabulator:
         order = order[joined["session"][order] < self._closed.stop]
         return {name: values[order] for name, values in joined.items()}
 
+    def _groups(self) -> Any:
+        """Of each posted line, for the attribution."""
+        kind, component = self._texts["kind"][1:], self._texts["component"][1:]
+        is_carried = pc.and_(pc.equal(kind, "adjustment"), pc.not_equal(component, "trade"))
+        conditions = (is_carried, pc.equal(kind, "fee"), pc.equal(kind, "interest"))
+        return np.select(
+            [each.to_numpy(zero_copy_only=False) for each in conditions],
+            (attribution.CARRIED, attribution.FEE, attribution.INTEREST),
+            attribution.TRADED,
+        )
+
     def _ledger(self) -> Columns:
-        lines, texts = self._lines, _attributes(self._broker.ledger.lines, ("kind", "component"))
+        lines = self._lines
         return {
             **self._dated(lines["session"]),
             **self._named(lines["instrument"]),
             "settles_on": dates(lines["settles_on"]),
-            "kind": pa.array(["adjustment", *texts["kind"]]).take(lines["posted"]),
-            "component": pa.array(["carried", *map(str, texts["component"])]).take(lines["posted"]),
+            **{name: texts.take(lines["posted"]) for name, texts in self._texts.items()},
             "amount": money(lines["cents"]),
         }
 
@@ -187,12 +200,6 @@ class Tabulator:
             "detail": [detail for _, detail in counts],
             "count": list(counts.values()),
         }
-
-
-def _group(line: Line) -> int:
-    if line.kind == "adjustment" and line.component != "trade":
-        return attribution.CARRIED
-    return _GROUPS.get(line.kind, attribution.TRADED)
 
 
 def _attributes(objects: Sequence[Any], names: Sequence[str]) -> Columns:

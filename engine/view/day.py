@@ -10,6 +10,7 @@ from pregao.data.arrays import Floats, Ints
 from pregao.data.calendars.calendar import BUSINESS_DAYS_A_YEAR, reserve_calendar
 from pregao.data.contracts.terms import FUTURES_ON, Underlying
 from pregao.data.errors import MissingDataError
+from pregao.data.jit import kernel
 from pregao.data.market.idi import BASE_DATES
 from pregao.data.market.market import Market
 from pregao.engine.pricing.curve import Curve
@@ -49,10 +50,9 @@ class Day:
         """Contract numbers, business days to run and prices, by expiry."""
         quotes, listings = self.market.quotes, self.market.listings
         rows = quotes.rows(self.index, listings.numbers(root, options=False))
-        numbers, prices = quotes.listing[rows], quotes.price[rows]
-        days = self.days_to(listings.expiry_day[numbers])
-        live = (days > 0) & ~np.isnan(prices)
-        return numbers[live], days[live], prices[live]
+        return _live(
+            quotes.listing[rows], quotes.price[rows], listings.expiry_day, self.rank, self.number
+        )
 
     @cached_property
     def curve(self) -> Curve:
@@ -116,7 +116,7 @@ class Day:
         spot = self.market.series["IBOV"].get(self.number) if root in ("IND", "WIN") else None
         if spot is None:
             return days.astype(float), logs
-        return np.append(0.0, days), np.append(math.log(spot), logs)
+        return np.concatenate(([0.0], days)), np.concatenate(([math.log(spot)], logs))
 
     def _prepaid_from_spot(self, underlying: Underlying) -> tuple[Floats, Floats]:
         series = self.market.series
@@ -132,3 +132,17 @@ class Day:
         self.caveats.add("estimated_forward", f"Without futures, the forward comes from {basis}.")
         years = np.array([0.0, 100.0])
         return years * BUSINESS_DAYS_A_YEAR, math.log(spot) - yield_a_year * years
+
+
+@kernel
+def _live(
+    numbers: Ints, prices: Floats, expiry_day: Ints, rank: Ints, today: int
+) -> tuple[Ints, Ints, Floats]:
+    kept, days = np.empty(len(numbers), np.int64), np.empty(len(numbers), np.int64)
+    live_prices, count = np.empty(len(numbers)), 0
+    for i, number in enumerate(numbers):
+        to_run = rank[expiry_day[number]] - rank[today]
+        if to_run > 0 and not math.isnan(prices[i]):
+            kept[count], days[count], live_prices[count] = number, to_run, prices[i]
+            count += 1
+    return kept[:count], days[:count], live_prices[:count]
