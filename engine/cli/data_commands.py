@@ -48,7 +48,7 @@ def import_command(
     overwrite: Overwrite = False,
     as_json: AsJson = False,
 ) -> None:
-    """Read exchange files, central bank files and sheets into the store."""
+    """Read official files and your own sheets into the market store."""
     from pregao.data.store.importer import import_files
 
     columns = dict(map(_column_pair, mapping or ()))
