@@ -2,7 +2,9 @@
 
 from typing import Literal
 
+import numpy as np
 import pyarrow as pa
+from numpy.typing import ArrayLike
 
 TableName = Literal["quotes", "series", "volatilities"]
 
@@ -47,3 +49,7 @@ def conform(table: pa.Table, schema: pa.Schema) -> pa.Table:
         for field in schema
     ]
     return pa.Table.from_arrays(columns, schema=schema)
+
+
+def date_column(day_numbers: ArrayLike) -> pa.Array:
+    return pa.array(np.asarray(day_numbers).astype(np.int32)).cast(pa.date32())

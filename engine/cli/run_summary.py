@@ -59,6 +59,8 @@ def print_run(run: "Run") -> None:
 
 
 def print_sweep(name: str, rows: list[dict[str, Any]]) -> None:
+    from pregao.engine.running.runner import SYNTHETIC_NOTICE
+
     ranked = sorted(rows, key=lambda row: (row["status"] == "failed", -row["pnl"]))[:_POINTS_SHOWN]
     title = f"{name}: {len(rows):,} runs" + (", the best by P&L" if len(rows) > len(ranked) else "")
     keys = ("run_id", "name", "status", "pnl")
@@ -69,7 +71,7 @@ def print_sweep(name: str, rows: list[dict[str, Any]]) -> None:
     if resumed := sum(row["resumed"] for row in rows):
         output.print(f"{resumed:,} were already stored, from the same scenario, code and data.")
     if any(row["synthetic"] for row in rows):
-        output.print("! The market is synthetic: no price in it is real.", style="yellow")
+        output.print(f"! {SYNTHETIC_NOTICE}", style="yellow")
     output.print(
         f"`pregao compare {rows[0]['sweep_id']}` shows what they rest on, and tests for luck."
     )

@@ -28,10 +28,6 @@ def cents_of(column: pa.ChunkedArray) -> Ints:
     return words[2 * array.offset :: 2][: len(array)].copy()
 
 
-def dates(day_numbers: ArrayLike) -> pa.Array:
-    return pa.array(np.asarray(day_numbers).astype(np.int32)).cast(pa.date32())
-
-
 def reals(values: Floats) -> pa.Array:
     """NaN becomes NULL."""
     return pa.array(values, mask=np.isnan(values))

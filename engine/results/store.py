@@ -50,7 +50,7 @@ def save_runs(runs: Sequence[Run], results: Path | str) -> str | None:
 def reading(results: Path | str) -> Iterator[sa.Connection]:
     if _kept_aside(results):
         with contextlib.suppress(StoreBusyError):
-            _write([], results, wait=False)
+            _write([], results)
     with Database(results, RESULTS_FORMAT).reading() as connection:
         yield connection
 
@@ -122,9 +122,9 @@ def find_run_id(connection: sa.Connection, wanted: str, results: Path | str) -> 
     return by_start[0]
 
 
-def _write(runs: Sequence[Run], results: Path | str, *, wait: bool = True) -> None:
+def _write(runs: Sequence[Run], results: Path | str) -> None:
     # Results that already wait show that the store is held for long.
-    wait = wait and not _kept_aside(results)
+    wait = not _kept_aside(results)
     with Database(results, RESULTS_FORMAT, wait=wait).writing() as connection:
         taken_in = _kept_aside(results)
         for file in taken_in:

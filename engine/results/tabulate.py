@@ -10,12 +10,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import ArrayLike
 
+from pregao.data.layout import date_column
 from pregao.engine.broker.broker import Close
 from pregao.engine.broker.greeks import Greeks, position_greeks
 from pregao.engine.broker.ledger import NO_INSTRUMENT, next_scheduled_session
 from pregao.engine.replay.loop import Replay
 from pregao.engine.results import attribution
-from pregao.engine.results.columns import dates, money, reals
+from pregao.engine.results.columns import money, reals
 from pregao.engine.results.history import Arrays, History
 from pregao.engine.results.schema import SCHEMAS
 
@@ -63,7 +64,7 @@ class Tabulator:
         return tables
 
     def _dated(self, sessions: ArrayLike) -> Columns:
-        return {"date": dates(self._days[np.asarray(sessions, np.int64)])}
+        return {"date": date_column(self._days[np.asarray(sessions, np.int64)])}
 
     def _named(self, instruments: ArrayLike) -> Columns:
         numbers = np.asarray(instruments, np.int64)
@@ -147,7 +148,7 @@ class Tabulator:
         return {
             **self._dated(lines["session"]),
             **self._named(lines["instrument"]),
-            "settles_on": dates(lines["settles_on"]),
+            "settles_on": date_column(lines["settles_on"]),
             **{name: texts.take(lines["posted"]) for name, texts in self._texts.items()},
             "amount": money(lines["cents"]),
         }

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from pregao.data.calendars.calendar import BUSINESS_DAYS_A_YEAR
-from pregao.data.layout import SCHEMAS, TableName, conform
+from pregao.data.layout import SCHEMAS, TableName, conform, date_column
 from pregao.data.market.idi import BASE_VALUE
 from pregao.data.market.market import Tables
 from pregao.data.store.loading import write_synthetic_market
@@ -45,7 +45,7 @@ def write_sample_market(path: Path | str) -> None:
 
 
 def _series(economy: Economy) -> list[pa.Table]:
-    dates = pa.array(economy.days.astype(np.int32)).cast(pa.date32())
+    dates = date_column(economy.days)
     values = {
         "CDI": (economy.cdi * 100).round(2),
         "PTAX": economy.ptax,

@@ -17,6 +17,7 @@ from pregao.data.calendars.days import day_number
 from pregao.data.contracts.pu import FACE_VALUE
 from pregao.data.contracts.terms import FUTURES
 from pregao.data.contracts.tickers import future_ticker
+from pregao.data.layout import date_column
 from pregao.engine.sample.economy import END, QUOTES_START, Economy, mean_reverting
 
 _POLICY_LAG_DAYS, _PREMIUM_LAG_DAYS = 80, 400
@@ -84,7 +85,7 @@ def future_quotes(maturity: Maturity, rng: np.random.Generator, noise: float) ->
         volume = 5 * np.ceil(usual_volume * rng.lognormal(0, 0.5, count) / 5).astype(int) * trading
         ticker = future_ticker(root, maturity.expiry.year, maturity.expiry.month)
         columns = {
-            "date": pa.array(maturity.dates.astype(np.int32)).cast(pa.date32()),
+            "date": date_column(maturity.dates),
             "ticker": pa.repeat(ticker, count),
             "root": pa.repeat(root, count),
             "kind": pa.repeat("future", count),

@@ -16,6 +16,7 @@ from pregao.data.calendars.calendar import BUSINESS_DAYS_A_YEAR
 from pregao.data.contracts.pu import FACE_VALUE
 from pregao.data.contracts.tickers import option_ticker
 from pregao.data.jit import kernel
+from pregao.data.layout import date_column
 from pregao.engine.pricing.black import black_price
 from pregao.engine.sample.economy import Economy
 from pregao.engine.sample.maturities import Maturity
@@ -70,7 +71,7 @@ def dollar_volatilities(economy: Economy, rows: Ints) -> Iterator[pa.Table]:
                 variance = _smile(at_the_money, variance / 2 - d1 * np.sqrt(variance))
             yield pa.table(
                 {
-                    "date": pa.array(economy.days[rows].astype(np.int32)).cast(pa.date32()),
+                    "date": date_column(economy.days[rows]),
                     "root": pa.repeat("DOL", len(rows)),
                     "days": pa.repeat(days, len(rows)),
                     "delta": pa.repeat(delta, len(rows)),
@@ -142,7 +143,7 @@ def _chain(
     ]
     return pa.table(
         {
-            "date": pa.array(maturity.dates[session].astype(np.int32)).cast(pa.date32()),
+            "date": date_column(maturity.dates[session]),
             "ticker": pa.array(tickers).take(series_of_row),
             "root": pa.repeat(underlying.root, count),
             "kind": pa.array(["call", "put"]).take(is_put.astype(int)),
